@@ -1,0 +1,25 @@
+"""Rainfall zones and intensity coefficients, I = b / (tc + d)^e.
+
+The names in ``__all__`` are the public API. Each loads on first use, so ``import zonefit`` stays quick.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "ZonefitError": "errors",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'zonefit' has no attribute {name!r}")
+    return getattr(import_module(f"zonefit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

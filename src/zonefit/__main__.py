@@ -1,0 +1,3 @@
+from zonefit.cli import main
+
+main()

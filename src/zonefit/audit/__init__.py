@@ -1,0 +1,1 @@
+"""Independent recomputation of results, and comparison of two coefficient sets."""

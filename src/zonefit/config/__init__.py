@@ -1,0 +1,1 @@
+"""The run's settings: their schema, and reading them from YAML."""

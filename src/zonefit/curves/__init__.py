@@ -1,0 +1,1 @@
+"""Depth tables, equation forms, fitting and NOAA point exports."""

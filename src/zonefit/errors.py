@@ -1,0 +1,64 @@
+"""The errors that zonefit raises. Each message names the file or key, the cause and the remedy."""
+
+import errno
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class ZonefitError(Exception):
+    """Root of every error that a user can mend."""
+
+
+class InputError(ZonefitError):
+    """A file, argument or setting cannot be used as given."""
+
+
+class ServiceError(ZonefitError):
+    """A server cannot be reached, or gave a broken answer."""
+
+
+class NoDataError(ZonefitError):
+    """The source works, and has no data for this place."""
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence, with a leading space, that suggests the nearest choice; empty when none is near."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    near = get_close_matches(word.lower(), by_lower, n=1)
+    return f" Did you mean {by_lower[near[0]]!r}?" if near else ""
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """Items joined by commas, with a count in place of those past ``most``."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def explain(error: ZonefitError | OSError) -> str:
+    """The message to show a user, with a remedy for the file system's refusals."""
+    if isinstance(error, ZonefitError):
+        return str(error)
+    remedies = {
+        errno.ENOSPC: "Free some disk space and try again.",
+        errno.EFBIG: "Free some disk space and try again.",
+        errno.EACCES: "Close any program that has it open, such as Excel or QGIS, and check its permissions.",
+    }
+    name = error.filename2 or error.filename
+    return (
+        f"{f'{name}: ' if name else ''}{error.strerror or error}. {remedies.get(error.errno or 0, 'Check the path.')}"
+    )
+
+
+@contextmanager
+def exit_on_error() -> Iterator[None]:
+    """Show a user's error without a traceback, and exit with status 1."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise SystemExit(1) from None
+    except (ZonefitError, OSError) as error:
+        print(f"Error: {explain(error)}", file=sys.stderr)
+        raise SystemExit(1) from None

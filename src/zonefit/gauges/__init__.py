@@ -1,0 +1,1 @@
+"""Rain gauge records to annual maxima, distributions and depth tables."""

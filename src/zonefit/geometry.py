@@ -1,0 +1,75 @@
+"""Polygon operations that several stages share."""
+
+from functools import lru_cache
+from typing import TypeVar
+
+import numpy as np
+import shapely
+import shapely.affinity
+from pyproj import CRS, Transformer
+from shapely import MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
+
+G = TypeVar("G", bound=BaseGeometry)
+
+LONLAT = "EPSG:4326"
+_LONGEST_EDGE_M = 25_000  # A straight edge this long bends by under 10 m between common projections.
+_METRES_PER_DEGREE = 111_000
+
+
+def polygons_of(geometry: BaseGeometry | None) -> MultiPolygon:
+    """The areas of any geometry, without its lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return MultiPolygon([part for part in parts if isinstance(part, Polygon) and not part.is_empty])
+
+
+def repaired(geometry: BaseGeometry) -> MultiPolygon:
+    """A valid MultiPolygon over the same ground."""
+    if not geometry.is_valid:
+        geometry = shapely.make_valid(geometry, method="structure", keep_collapsed=False)
+    return geometry if isinstance(geometry, MultiPolygon) else polygons_of(geometry)
+
+
+@lru_cache
+def crs_of(text: str) -> CRS:
+    return CRS.from_user_input(text)
+
+
+@lru_cache
+def transformer(source: str, target: str) -> Transformer | None:
+    """The x, y transformer between two CRSs, or None when they are the same."""
+    if crs_of(source).equals(crs_of(target), ignore_axis_order=True):
+        return None
+    return Transformer.from_crs(crs_of(source), crs_of(target), always_xy=True)
+
+
+def reproject(geometry: G, source: str, target: str) -> G:
+    """Move a geometry to another CRS. Long edges get extra vertices, since they bend there."""
+    change = transformer(source, target)
+    if change is None:
+        return geometry
+    origin = crs_of(source)
+    if not (origin.is_geographic and crs_of(target).is_geographic):
+        metres = _METRES_PER_DEGREE if origin.is_geographic else origin.axis_info[0].unit_conversion_factor
+        geometry = shapely.segmentize(geometry, _LONGEST_EDGE_M / metres)
+    return shapely.transform(geometry, lambda xy: np.column_stack(change.transform(xy[:, 0], xy[:, 1])))
+
+
+def near_longitude(geometry: G, centre: float) -> G:
+    """Shift longitudes by whole turns to lie within 180 degrees of ``centre``, which rejoins the Aleutians."""
+    west, _, east, _ = geometry.bounds
+    if centre - 180 <= west and east <= centre + 180:
+        return geometry
+    return shapely.transform(geometry, lambda xy: xy - np.outer(np.round((xy[:, 0] - centre) / 360), [360, 0]))
+
+
+def within_180(area: MultiPolygon) -> MultiPolygon:
+    """Bring longitudes into -180..180, cutting the area where it crosses the antimeridian."""
+    west, _, east, _ = area.bounds
+    if west >= -180 and east <= 180:
+        return area
+    parts: list[Polygon] = []
+    for turn in (-360, 0, 360):
+        inside = polygons_of(area.intersection(shapely.box(turn - 180, -90, turn + 180, 90)))
+        parts += shapely.affinity.translate(inside, -turn).geoms
+    return repaired(MultiPolygon(parts))

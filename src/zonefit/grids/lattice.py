@@ -1,0 +1,107 @@
+"""Where a grid's cells lie on the ground."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from pyproj import Proj
+from shapely import MultiPolygon
+
+from zonefit.geometry import LONLAT, crs_of, near_longitude, repaired, reproject, transformer, within_180
+
+_SAME_PLACE_CELLS = 0.01  # Headers round the same corner differently.
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """North-up cells. In *cell coordinates* x counts columns from the west edge and y rows from the north edge."""
+
+    crs: str
+    west: float
+    north: float
+    dx: float
+    dy: float
+    ncols: int
+    nrows: int
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        return self.west, self.north - self.nrows * self.dy, self.west + self.ncols * self.dx, self.north
+
+    def matches(self, other: "Lattice") -> bool:
+        """Whether both describe the same cells."""
+        apart = np.abs(np.subtract(self.bounds, other.bounds)) / [self.dx, self.dy, self.dx, self.dy]
+        return (
+            (self.ncols, self.nrows) == (other.ncols, other.nrows)
+            and apart.max() < _SAME_PLACE_CELLS
+            and transformer(self.crs, other.crs) is None
+        )
+
+    def window(self, row: int, col: int, nrows: int, ncols: int) -> "Lattice":
+        """A block of cells, which may reach past the edges."""
+        return replace(self, west=self.west + col * self.dx, north=self.north - row * self.dy, ncols=ncols, nrows=nrows)
+
+    def to_cells(self, area: MultiPolygon, crs: str) -> MultiPolygon:
+        """An area given in ``crs``, in cell coordinates."""
+        area = reproject(area, crs, self.crs)
+        if not np.isfinite(area.bounds).all():
+            return MultiPolygon()
+        if crs_of(self.crs).is_geographic:
+            area = near_longitude(area, self.west + self.ncols * self.dx / 2)
+        return repaired(shapely.transform(area, lambda xy: (xy - [self.west, self.north]) / [self.dx, -self.dy]))
+
+    def from_cells(self, area: MultiPolygon, crs: str) -> MultiPolygon:
+        """An area given in cell coordinates, in ``crs``."""
+        area = repaired(shapely.transform(area, lambda xy: xy * [self.dx, -self.dy] + [self.west, self.north]))
+        if crs_of(crs).is_geographic and transformer(self.crs, crs):
+            area = reproject(area, self.crs, crs)
+            area = repaired(near_longitude(area, shapely.get_coordinates(area)[0, 0]))
+        else:
+            area = repaired(reproject(area, self.crs, crs))
+        return within_180(area) if crs_of(crs).is_geographic else area
+
+    def centres(self, rows: ArrayLike, cols: ArrayLike, crs: str | None = None) -> tuple[NDArray, NDArray]:
+        """x and y of cell centres, in ``crs`` or the lattice's own."""
+        x, y = self.west + (np.asarray(cols) + 0.5) * self.dx, self.north - (np.asarray(rows) + 0.5) * self.dy
+        change = transformer(self.crs, crs or self.crs)
+        return change.transform(x, y) if change else (x, y)
+
+    def lonlat(self, rows: ArrayLike, cols: ArrayLike) -> tuple[NDArray, NDArray]:
+        """Longitude (-180..180) and latitude of cell centres."""
+        lon, lat = self.centres(rows, cols, LONLAT)
+        return (np.asarray(lon) + 180) % 360 - 180, np.asarray(lat)
+
+    def locate(self, x: ArrayLike, y: ArrayLike, crs: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Row and column of the cells that hold points given in ``crs``. They may lie past the edges."""
+        change = transformer(crs, self.crs)
+        east, north = np.nan_to_num(change.transform(x, y) if change else (x, y), posinf=1e12, neginf=-1e12)
+        if crs_of(self.crs).is_geographic:
+            east = east - 360 * np.round((east - self.west - self.ncols * self.dx / 2) / 360)
+        rows, cols = np.floor([(self.north - north) / self.dy, (east - self.west) / self.dx]).astype(np.int64)
+        return rows, cols
+
+    def cell_area_km2(self, rows: NDArray, cols: NDArray) -> NDArray[np.float64]:
+        """Ground area of whole cells, on the CRS's ellipsoid."""
+        crs = crs_of(self.crs)
+        x, y = self.centres(rows, cols)
+        if crs.is_geographic:
+            shape = crs.get_geod()
+            assert shape is not None
+            lat = np.radians(y)
+            m2_per_steradian = shape.a**2 * (1 - shape.es) * np.cos(lat) / (1 - shape.es * np.sin(lat) ** 2) ** 2
+            return m2_per_steradian * np.radians(self.dx) * np.radians(self.dy) / 1e6
+        on_map_km2 = self.dx * self.dy * crs.axis_info[0].unit_conversion_factor ** 2 / 1e6
+        if not len(x):
+            return np.zeros(0)
+        projection = Proj(crs)
+        scale = projection.get_factors(*projection(x, y, inverse=True)).areal_scale
+        return on_map_km2 / np.where(np.isfinite(scale), scale, 1.0)
+
+    def cell_size_km(self, row: int, col: int) -> tuple[float, float]:
+        """Width and height of one cell on the ground."""
+        area = float(self.cell_area_km2(np.array([row]), np.array([col]))[0])
+        aspect = self.dx / self.dy
+        if crs_of(self.crs).is_geographic:
+            aspect *= np.cos(np.radians(self.centres(row, col)[1]))
+        return float(np.sqrt(area * aspect)), float(np.sqrt(area / aspect))

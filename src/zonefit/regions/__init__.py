@@ -1,0 +1,1 @@
+"""Boundaries, the cells and weights of a polygon, and zonal statistics."""

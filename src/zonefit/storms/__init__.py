@@ -1,0 +1,1 @@
+"""Design storms and their exports."""

@@ -1,0 +1,69 @@
+"""Units and durations. Inside zonefit, depths are inches, intensities in/h and durations minutes."""
+
+import math
+import re
+from typing import Literal
+
+from zonefit.errors import InputError
+
+MM_PER_INCH = 25.4
+
+Units = Literal["english", "si"]
+Series = Literal["pds", "ams"]
+
+DEPTH_UNIT: dict[str, str] = {"english": "in", "si": "mm"}
+INTENSITY_UNIT: dict[str, str] = {"english": "in/h", "si": "mm/h"}
+# Multiply inches or in/h by this to write them in a unit system.
+FROM_INCHES: dict[str, float] = {"english": 1.0, "si": MM_PER_INCH}
+
+_INCHES_PER = {
+    "in": 1.0,
+    "0.01in": 0.01,
+    "0.001in": 0.001,
+    "mm": 1 / MM_PER_INCH,
+    "0.1mm": 0.1 / MM_PER_INCH,
+    "0.01mm": 0.01 / MM_PER_INCH,
+    "cm": 10 / MM_PER_INCH,
+    "m": 1000 / MM_PER_INCH,
+}
+_SPELLINGS = {
+    r"inch(es)?": "in",
+    r"millimet(er|re)s?": "mm",
+    r"centimet(er|re)s?": "cm",
+    r"met(er|re)s?": "m",
+    r"hundredths(ofaninch|in)?|in/100": "0.01in",
+    r"thousandths(ofaninch|in)?|in/1000": "0.001in",
+    r"tenths(ofa)?mm|mm/10": "0.1mm",
+}
+_MINUTES_PER = {r"m|mins?|minutes?": 1, r"h|hrs?|hours?": 60, r"d|days?": 1440}
+
+
+def depth_unit(text: str) -> str:
+    """The standard name of a depth unit, such as ``mm`` for "Millimetres"."""
+    word = re.sub(r"[\s_]", "", text.lower())
+    word = next((name for pattern, name in _SPELLINGS.items() if re.fullmatch(pattern, word)), word)
+    if word not in _INCHES_PER:
+        raise InputError(f"{text!r} is not a depth unit. Use one of {', '.join(_INCHES_PER)}.")
+    return word
+
+
+def inches_per(unit: str) -> float:
+    """Inches in one of a depth unit."""
+    return _INCHES_PER[depth_unit(unit)]
+
+
+def parse_duration(value: str | float) -> float:
+    """Minutes in a duration such as ``15m``, ``2-hr`` or ``3 days``. A bare number is minutes."""
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)[\s_-]*([a-z]*)", str(value).strip().lower())
+    if match:
+        for pattern, minutes in _MINUTES_PER.items():
+            if re.fullmatch(pattern, match[2] or "m") and 0 < float(match[1]) * minutes < math.inf:
+                return round(float(match[1]) * minutes, 9)
+    raise InputError(f"{value!r} is not a duration. Write a positive number and a unit, such as 15m, 2h or 3d.")
+
+
+def format_duration(minutes: float) -> str:
+    """A duration as the config writes it: ``15m``, ``2h``, ``72h``, ``4d``."""
+    if minutes > 4320 and minutes % 1440 == 0:
+        return f"{minutes / 1440:g}d"
+    return f"{minutes / 60:g}h" if minutes % 60 == 0 else f"{minutes:g}m"

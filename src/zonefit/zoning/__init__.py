@@ -1,0 +1,1 @@
+"""Splitting a region into the fewest zones that meet an error target."""
