@@ -1,5 +1,7 @@
 """The list of commands."""
 
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -20,3 +22,9 @@ def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Rainfall zones and intensity coefficients, I = b / (tc + d)^e."""
+
+
+for _name in ("init", "run", "lookup", "fit", "storm", "export", "gauge", "audit", "compare"):
+    if find_spec(f"zonefit.cli.{_name}"):
+        _module = import_module(f"zonefit.cli.{_name}")
+        app.command(_name, context_settings=getattr(_module, "CONTEXT", None))(_module.command)

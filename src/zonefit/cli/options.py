@@ -1,0 +1,47 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+class UnitSystem(StrEnum):
+    english = "english"
+    si = "si"
+
+
+class SeriesName(StrEnum):
+    pds = "pds"
+    ams = "ams"
+
+
+class ObjectiveName(StrEnum):
+    log = "log"
+    press = "press"
+    depth = "depth"
+    minimax = "minimax"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print the table.")]
+UnitsOption = Annotated[
+    UnitSystem | None, typer.Option("--units", case_sensitive=False, help="Units to show. Default: the source's.")
+]
+SeriesOption = Annotated[
+    SeriesName | None,
+    typer.Option("--series", case_sensitive=False, help="Partial duration or annual maximum series."),
+]
+ObjectiveOption = Annotated[
+    ObjectiveName, typer.Option("--objective", case_sensitive=False, help="What the fit minimises.")
+]
+CountyOption = Annotated[str | None, typer.Option("--county", help='A county by name or code, or as "Lake, IL".')]
+ZoneOption = Annotated[str | None, typer.Option("--zone", help="The zone, where the county has several.")]
+AtOption = Annotated[
+    str | None, typer.Option("--at", metavar="LAT,LON", help="A site in decimal degrees; west is negative.")
+]

@@ -1,0 +1,61 @@
+"""Finding a region by the name or code that a person typed."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from zonefit.errors import InputError, did_you_mean, listed
+
+_KINDS = r"\s+(county|co\.?|parish|city and borough|borough|census area|municipality|municipio)$"
+
+
+class RegionName(NamedTuple):
+    id: str
+    name: str
+    state: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.state} ({self.id})" if self.state else f"{self.name} ({self.id})"
+
+
+def name_key(name: str) -> str:
+    """The same text for "DeWitt", "De Witt" and "DE WITT County"."""
+    text = re.sub(_KINDS, "", unicodedata.normalize("NFKD", name).casefold().strip())
+    text = re.sub(r"\bsaint(e?)\b", r"st\1", text)
+    return "".join(filter(str.isalnum, text)) or text
+
+
+class RegionFinder:
+    """Looks regions up by code, by name, or by name and state, as in "Washington, TX"."""
+
+    def __init__(self, regions: Iterable[RegionName]) -> None:
+        self.regions = list(regions)
+        self._by_id = {region.id: region for region in self.regions}
+        self._by_name: dict[str, list[RegionName]] = defaultdict(list)
+        for region in self.regions:
+            self._by_name[name_key(region.name)].append(region)
+
+    def candidates(self, wanted: str | int) -> list[RegionName]:
+        """Every region that the text could mean."""
+        text = str(wanted).strip()
+        # A spreadsheet drops the leading zero of 01001.
+        if region := self._by_id.get(text) or (text.isdigit() and self._by_id.get(text.zfill(5))):
+            return [region]
+        found = self._by_name.get(name_key(text), [])
+        if not found and (split := re.fullmatch(r"(.+?)[,\s]+([A-Za-z]{2})", text)):
+            found = [region for region in self._by_name.get(name_key(split[1]), []) if region.state == split[2].upper()]
+        return found
+
+    def find(self, wanted: str | int, where: str) -> RegionName:
+        """The one region meant. ``where`` names the key or file that asked, for the message."""
+        found = self.candidates(wanted)
+        if len(found) > 1:
+            raise InputError(f"{where}: {wanted!r} could be {listed(found, 40)}. Add the state, or give the code.")
+        if not found:
+            hint = did_you_mean(str(wanted), (region.name for region in self.regions))
+            raise InputError(
+                f"{where}: no region is named or coded {wanted!r}.{hint or f' The regions are {listed(self.regions)}.'}"
+            )
+        return found[0]
