@@ -1,0 +1,179 @@
+"""Every config key, with its default. docs/config.md is generated from this."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from zonefit.config.section import AnyCase, Ascending, Count, DepthUnit, Duration, Percent, Section, Several
+from zonefit.units import Series, Units
+
+NOAA_URL = "https://hdsc.nws.noaa.gov/pub/hdsc/data"
+_TO_12_HOURS: list[Any] = ["5m", "10m", "15m", "30m", "1h", "2h", "3h", "6h", "12h"]
+
+Product = Literal["gpkg", "kml", "tables", "report", "workbook", "web", "cell_curves"]
+StateCode = Annotated[str, BeforeValidator(lambda value: str(value).strip().upper())]
+VolumeCode = Annotated[str, AnyCase, Field(pattern=r"^[a-z][a-z0-9]*$")]
+
+
+class Grids(Section):
+    url: str | None = Field(None, description=f"A mirror laid out as `<url>/tx/tx2yr05ma.zip`. Unset: {NOAA_URL}.")
+    folder: str | None = Field(None, description="Read .zip, .asc or .tif grids here, instead of downloading.")
+    sample: bool = Field(False, description="Use invented sample grids, which are not for design.")
+    pattern: str | None = Field(
+        None,
+        description="File names other than NOAA's, with `{duration}`, `{ari}` and optionally `{series}`, "
+        "`{volume}` and `*`. A duration without a unit is in minutes.",
+    )
+    unit: DepthUnit | None = Field(
+        None, description="Unit of the values. Unset: the unit that a GeoTIFF declares, else NOAA's `0.001in`."
+    )
+    crs: str | None = Field(None, description="CRS of grids that lack one, such as `EPSG:4269`.")
+    source: str | None = Field(None, description="How the products name the data source.")
+    volumes: dict[VolumeCode, Several[StateCode]] = Field(
+        {}, description="Move states to another NOAA volume, as in `{ma: [DE, MD]}`."
+    )
+    fill_from: Several[VolumeCode] = Field(
+        [], description="Also fetch these volumes, to fill nodata cells on the border. Those in the run always fill."
+    )
+    timeout_s: float = Field(30, gt=0, description="How long the server may stay silent.")
+    retries: int = Field(4, ge=0, le=10, description="Further tries for each file, after waits that double.")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.sample and (self.url or self.folder):
+            raise ValueError("sample: true cannot go with url or folder. Remove one.")
+        if not self.folder and (self.pattern or self.unit):
+            raise ValueError("pattern and unit describe the files in grids.folder. Set folder, or remove them.")
+        if self.url and not re.match(r"https?://[^/\s]+", self.url):
+            raise ValueError(f"url {self.url!r} must start with http:// or https://. For local files, use folder.")
+        return self
+
+
+class Polygons(Section):
+    file: str = Field(description="Polygons in any format and CRS that GDAL reads.")
+    layer: str | None = Field(None, description="The layer, where the file has several.")
+    crs: str | None = Field(None, description="CRS of a file that lacks one.")
+    encoding: str | None = Field(None, description="Code page of a shapefile that does not declare one.")
+    id: str | None = Field(None, description="The column of codes. Rows with the same code are one area.")
+    name: str | None = Field(None, description="The column of names.")
+
+
+class Regions(Polygons):
+    file: str | None = Field(None, description="Your own polygons, in place of counties.")  # type: ignore[assignment]
+    states: Several[StateCode] = Field(
+        [], description="Postal codes of states whose bundled counties are the regions, or `all`."
+    )
+    only: Several[str] = Field([], description='Run these alone: names, codes, or as in "Lake, IL".')
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.file and self.states:
+            raise ValueError("file and states both choose the regions. Remove one.")
+        if not self.file and (self.layer or self.crs or self.encoding or self.id or self.name):
+            raise ValueError("layer, crs, encoding, id and name describe regions.file. Set file, or remove them.")
+        return self
+
+
+class CustomZones(Polygons):
+    regions: Several[str] = Field(min_length=1, description="The regions whose zones these polygons replace.")
+    governing: str | None = Field(None, description="A zone whose curve is published for the whole region.")
+
+
+class WatershedUnits(Polygons):
+    split: bool = Field(False, description="Split along isohyets a unit that misses the target alone.")
+
+
+class Zoning(Section):
+    method: Annotated[Literal["isohyet", "none", "units"], AnyCase] = Field(
+        "isohyet", description="`isohyet` splits regions, `none` leaves them whole, `units` joins `zoning.units`."
+    )
+    refine: bool = Field(True, description="Search for fewer, smoother zones. `false` is the report's algorithm.")
+    metric: Annotated[Literal["half_range", "worst"], AnyCase] = Field(
+        "half_range", description="The target applies to spatial error (`half_range`) or worst deviation (`worst`)."
+    )
+    cells: Annotated[Literal["covered", "centre"], AnyCase] = Field(
+        "covered", description="A polygon's cells: all that it covers, or those whose centres it holds."
+    )
+    target_pct: Percent = Field(10, description="The largest error that a zone may have.")
+    targets: dict[str, Percent] = Field({}, description="Other targets, by region name or code.")
+    max_zones: dict[str, Count] = Field(
+        {}, description="Most zones in a region: one number for all, or by region, as in `{default: 4, Brewster: 8}`."
+    )
+    series: Annotated[Series, AnyCase] | None = Field(
+        None, description="The series that is zoned. Unset: `pds`, or `ams` in a run without it."
+    )
+    durations: Ascending[Duration] = Field(_TO_12_HOURS, min_length=1, description="Durations that are zoned.")
+    aris: Ascending[Count] = Field([2, 5, 10, 25, 50, 100], min_length=1, description="ARIs that are zoned, in years.")
+    custom: Several[CustomZones] = Field([], description="An agency's own zones for some regions.")
+    units: WatershedUnits | None = Field(None, description="The polygons that `method: units` joins.")
+    keep: str | None = Field(None, description="Earlier results, whose zones stay wherever they meet the target.")
+
+    @field_validator("max_zones", mode="before")
+    @classmethod
+    def _one_for_all(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) else {"default": value}
+
+    @model_validator(mode="after")
+    def _units_go_with_method(self) -> Self:
+        if (self.method == "units") != (self.units is not None):
+            raise ValueError("method: units and the units section go together. Set both, or neither.")
+        return self
+
+
+class Fit(Section):
+    objective: Annotated[Literal["log", "press", "depth", "minimax"], AnyCase] = Field(
+        "log", description="What the fit minimises."
+    )
+    durations: Ascending[Duration] = Field([*_TO_12_HOURS, "24h", "48h", "72h"], description="Durations fitted.")
+    aris: Ascending[Count] = Field([2, 5, 10, 25, 50, 100, 500], min_length=1, description="ARIs fitted, in years.")
+
+    @model_validator(mode="after")
+    def _enough_durations(self) -> Self:
+        least = 4 if self.objective == "press" else 3
+        if len(self.durations) < least:
+            raise ValueError(f"e, b and d need at least {least} durations. Add some, or set fit: false.")
+        return self
+
+
+class Config(Section):
+    format_version: Literal[1] = Field(1, description="The version of this format.")
+    results: str = Field("results/zonefit", min_length=1, description="The folder to publish into.")
+    cache: str = Field("cache", min_length=1, description="Zips, GeoTIFFs and intermediates. Configs may share it.")
+    units: Annotated[Units, AnyCase] = Field("english", description="Inches (`english`) or millimetres (`si`).")
+    series: Several[Annotated[Series, AnyCase]] = Field(
+        ["pds", "ams"], min_length=1, description="Partial duration series, annual maximum series, or both."
+    )
+    grids: Grids = Field(Grids(), description="Where the rainfall grids come from.")
+    regions: Regions = Field(Regions(), description="The areas to zone.")
+    zoning: Zoning = Field(Zoning(), description="How regions are split.")
+    fit: Fit | Literal[False] = Field(Fit(), description="How curves are fitted. `false` gives zones alone.")
+    products: Several[Annotated[Product, AnyCase]] = Field(
+        ["gpkg", "kml", "tables", "report", "workbook", "web"],
+        description="What to publish. `cell_curves` adds every cell's own e, b and d as GeoTIFFs.",
+    )
+    sweep: Ascending[Percent] = Field([], description="Also count the zones that each of these targets would need.")
+    compare: str | None = Field(None, description="Earlier results or a coefficient table, to compare this run with.")
+    dask_scheduler: str | None = Field(None, description="Address of a dask.distributed scheduler for array work.")
+
+    @field_validator("fit", mode="before")
+    @classmethod
+    def _true_means_defaults(cls, value: Any) -> Any:
+        return {} if value is True else value
+
+    @field_validator("series")
+    @classmethod
+    def _pds_first(cls, value: list[Series]) -> list[Series]:
+        return sorted(set(value), reverse=True)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.zoning_series not in self.series:
+            raise ValueError(f"zoning.series is {self.zoning_series}, which series leaves out. Add it to series.")
+        if not self.fit and (self.compare or "cell_curves" in self.products):
+            raise ValueError("compare and cell_curves need coefficients. Remove them, or remove fit: false.")
+        return self
+
+    @property
+    def zoning_series(self) -> Series:
+        return self.zoning.series or self.series[0]

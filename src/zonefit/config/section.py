@@ -1,0 +1,48 @@
+"""What every part of the config shares."""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+
+from zonefit.errors import InputError
+from zonefit.units import depth_unit, format_duration, parse_duration
+
+T = TypeVar("T")
+
+
+class Section(BaseModel):
+    """Settings that refuse unknown keys. A key with nothing after it takes its default."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False, validate_default=True
+    )
+
+
+def _checked_by(parse: Any) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        try:
+            return parse(str(value))
+        except InputError as error:
+            raise ValueError(str(error)) from None
+
+    return BeforeValidator(check)
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _no_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("Give a number.")
+    return value.strip().removesuffix("%") if isinstance(value, str) else value
+
+
+Duration = Annotated[float, _checked_by(parse_duration), PlainSerializer(format_duration)]
+DepthUnit = Annotated[str, _checked_by(depth_unit)]
+Count = Annotated[int, BeforeValidator(_no_flag), Field(ge=1)]
+Percent = Annotated[float, BeforeValidator(_no_flag), Field(gt=0)]
+AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+# One value may stand for a list of one.
+Several = Annotated[list[T], BeforeValidator(_as_list)]
+Ascending = Annotated[list[T], BeforeValidator(_as_list), AfterValidator(lambda values: sorted(set(values)))]
