@@ -1,0 +1,141 @@
+"""The curves of one site: fitting them to a depth table, and reading them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from zonefit.curves.depths import DepthTable
+from zonefit.curves.equation import Floats, significant
+from zonefit.curves.fitting import Objective
+from zonefit.curves.forms import FORMS, FormName
+from zonefit.errors import InputError, listed
+from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Units, format_duration, parse_duration
+
+# The durations of a default fit, as in a pipeline run.
+DEFAULT_RANGE_MIN = (5.0, 4320.0)
+
+Durations = str | Sequence[str | float] | Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """An intensity curve for each ARI of a depth table.
+
+    Attributes
+    ----------
+    table : the depths that were fitted, with their units, series and origin.
+    values : (3, A) the published coefficients, for in/h, in the order of the form's names.
+    """
+
+    table: DepthTable
+    values: Floats
+    form: FormName = "ebd"
+    objective: Objective = "log"
+
+    @property
+    def aris_yr(self) -> Floats:
+        return self.table.aris_yr
+
+    @property
+    def equation(self) -> str:
+        return FORMS[self.form].equation
+
+    @property
+    def range_min(self) -> tuple[float, float]:
+        """The shortest and longest fitted durations."""
+        return float(self.table.durations_min[0]), float(self.table.durations_min[-1])
+
+    @property
+    def fit_error_pct(self) -> Floats:
+        """100 * max |curve / table - 1| for each ARI, with the coefficients as published."""
+        return 100 * np.abs(self.intensity(self.table.durations_min) / self.table.intensity_in_h - 1).max(axis=1)
+
+    def coefficients(self, units: Units = "english") -> dict[str, Floats]:
+        """Each coefficient (A,) by name, for in/h or mm/h."""
+        form = FORMS[self.form]
+        return dict(zip(form.names, significant(form.scaled(self.values, FROM_INCHES[units]), 12), strict=True))
+
+    def intensity(self, tc_min: ArrayLike) -> Floats:
+        """Intensity in in/h (A, ...) at durations (...). See `extrapolated`."""
+        tc = np.asarray(tc_min, dtype=float)
+        return FORMS[self.form].intensity(*self.values.reshape(3, -1, *[1] * tc.ndim), tc)
+
+    def extrapolated(self, tc_min: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each duration is outside the fitted range."""
+        return np.less(tc_min, self.range_min[0]) | np.greater(tc_min, self.range_min[1])
+
+    def warnings(self) -> list[str]:
+        """Faults of shape within the fitted range: curves that cross, and depth that falls with duration."""
+        t = np.geomspace(*self.range_min, 400)
+        depth = self.intensity(t) * t
+        found = []
+        for row in np.flatnonzero((depth[1:] < depth[:-1]).any(axis=1)):
+            where = t[depth[row + 1] < depth[row]]
+            found.append(
+                f"The {self.aris_yr[row + 1]:g}-year curve is below the {self.aris_yr[row]:g}-year curve "
+                f"from {where[0]:.0f} to {where[-1]:.0f} min."
+            )
+        falls = np.diff(np.log(depth)) < -1e-12
+        for row in np.flatnonzero(falls.any(axis=1)):
+            found.append(f"The {self.aris_yr[row]:g}-year curve's depth falls from {t[falls[row].argmax()]:.0f} min.")
+        return found
+
+    def columns(self, units: Units | None = None) -> dict[str, list[Any]]:
+        """The table of ari_yr, the coefficients, unit and fit_error_pct; in the depth table's units by default."""
+        units = units or self.table.units
+        return {
+            "ari_yr": [int(ari) if ari % 1 == 0 else ari for ari in self.aris_yr.tolist()],
+            **{name: values.tolist() for name, values in self.coefficients(units).items()},
+            "unit": [INTENSITY_UNIT[units]] * self.aris_yr.size,
+            "fit_error_pct": self.fit_error_pct.round(2).tolist(),
+        }
+
+
+def fit_curves(
+    table: DepthTable, *, objective: Objective = "log", form: FormName = "ebd", durations: Durations | None = None
+) -> Curves:
+    """Fit a curve to each ARI of a depth table.
+
+    Parameters
+    ----------
+    objective : ``log``, ``press``, ``depth`` or ``minimax``.
+    form : ``ebd``; ``shared-d``, the same with one d for all ARIs; ``cef``, c / (t^e + f); or ``kentucky``,
+        exp(c1 + c2 ln t + c3 ln^2 t).
+    durations : a range such as ``"5m-24h"``, or a list such as ``"5m,1h,6h"`` or ``[5, 60, 360]``. By default the
+        table's durations from 5 min to 72 h, or all of them if fewer than three lie there.
+    """
+    if form not in FORMS:
+        raise InputError(f"{form!r} is not a form. Use one of {listed(FORMS)}.")
+    if objective not in ("log", "press", "depth", "minimax"):
+        raise InputError(f"{objective!r} is not an objective. Use log, press, depth or minimax.")
+    chosen = _chosen(table.durations_min, durations)
+    if len(set(chosen)) < 3:
+        raise InputError(
+            f"{table.label}: a curve needs three or more durations, and {len(set(chosen))} can be used. "
+            f"The table has {listed(map(format_duration, table.durations_min), 20)}."
+        )
+    table = table.select(durations_min=chosen)
+    with np.errstate(all="ignore"):
+        curves = Curves(table, FORMS[form].fit(table.durations_min, table.intensity_in_h, objective), form, objective)
+        if not np.isfinite(curves.fit_error_pct).all():
+            raise InputError(f"{table.label}: no {form} curve fits these depths. Check the table's values.")
+    return curves
+
+
+def _chosen(known: Floats, durations: Durations | None) -> list[float]:
+    def between(low: float, high: float) -> list[float]:
+        return known[(known >= low) & (known <= high)].tolist()
+
+    if durations is None:
+        usual = between(*DEFAULT_RANGE_MIN)
+        return usual if len(usual) >= 3 else known.tolist()
+    chosen = []
+    for item in durations.split(",") if isinstance(durations, str) else durations:
+        # A hyphen before a digit makes a range; one before a letter is NOAA's spelling, 5-min.
+        ends = [parse_duration(end) for end in re.split(r"-\s*(?=[\d.])", str(item), maxsplit=1)]
+        chosen += ends if len(ends) == 1 else between(min(ends), max(ends))
+    return chosen
