@@ -1,0 +1,77 @@
+"""From tiles to a connected graph: land without data joins its nearest tile with data, and islands get bridges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from zonefit.zoning.faces import Sides
+from zonefit.zoning.graph import Graph, Labels, flood, links
+
+
+@dataclass(frozen=True)
+class Land:
+    """``patch`` gives the patch of each tile. ``points`` (x, y) and ``island`` go by patch."""
+
+    graph: Graph
+    patch: Labels
+    points: NDArray[np.float64]
+    island: Labels
+
+    @classmethod
+    def of(cls, sides: Sides, side_km: NDArray, points: NDArray, counted: NDArray[np.bool_], *rain: NDArray) -> "Land":
+        """``rain`` is the graph's low, high, mean and weight, for the tiles that are ``counted``."""
+        inner = sides.other >= 0
+        one, other, km = sides.one[inner], sides.other[inner], side_km[inner]
+        patch = _nearest_counted(one, other, points, counted)
+        tiles = np.arange(len(points))
+        start, neighbour, _ = links(one, other, km, len(points))
+        island = np.full(len(points), -1)
+        flood(start, neighbour, np.zeros_like(tiles), tiles[counted], island, np.empty_like(tiles))
+        # Tiles on an island without data follow a patch elsewhere, and must not link it to anything.
+        one, other, km = (column[island[one] >= 0] for column in (patch[one], patch[other], km))
+        shore = np.unique(sides.one[~inner])
+        shore = shore[island[shore] >= 0]
+        here, there = patch[shore[_bridges(points[shore], island[shore])]]
+        joined = links(np.append(one, here), np.append(other, there), np.append(km, 0.0 * here), int(counted.sum()))
+        return cls(Graph(*joined, *rain), patch, points[counted], island[counted])
+
+
+def _nearest_counted(one: Labels, other: Labels, points: NDArray, counted: NDArray[np.bool_]) -> Labels:
+    """For each tile, the nearest counted one, over land where there is a way; numbered among the counted."""
+    patch = np.where(counted, np.cumsum(counted) - 1, -1)
+    if counted.all():
+        return patch
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import dijkstra
+
+    blank = ~(counted[one] & counted[other])
+    one, other = one[blank], other[blank]
+    steps = coo_array((np.hypot(*(points[one] - points[other]).T) + 1e-9, (one, other)), shape=(len(points),) * 2)
+    sources = np.flatnonzero(counted)
+    source = dijkstra(steps.tocsr(), directed=False, indices=sources, return_predecessors=True, min_only=True)[2]
+    adrift = source < 0
+    if adrift.any():
+        from scipy.spatial import KDTree
+
+        source[adrift] = sources[KDTree(points[sources]).query(points[adrift])[1]]
+    return patch[source]
+
+
+def _bridges(points: NDArray, island: Labels) -> Labels:
+    """Pairs of points, shaped (2, bridge), that tie each island to a larger one nearby.
+
+    The bridges form a tree, so no zone can leave an island and come back to it somewhere else.
+    """
+    rank = np.argsort(np.argsort(-np.bincount(island), kind="stable"))[island]
+    places, pairs, tied = shapely.points(points), [np.zeros((2, 0), np.int64)], 1
+    while tied <= rank.max():
+        larger, next_up = np.flatnonzero(rank < tied), np.flatnonzero((rank >= tied) & (rank < 2 * tied))
+        tree = shapely.STRtree(places[larger])
+        (here, there), distance = tree.query_nearest(places[next_up], return_distance=True, all_matches=False)
+        order = np.argsort(distance, kind="stable")
+        shortest = order[np.unique(rank[next_up[here[order]]], return_index=True)[1]]
+        pairs.append(np.stack([next_up[here[shortest]], larger[there[shortest]]]))
+        tied *= 2
+    return np.concatenate(pairs, axis=1)
