@@ -13,6 +13,8 @@ from zonefit.units import Series, Units, format_duration
 
 Interpolation = Literal["log", "linear"]
 
+_SERIES = {"pds": "partial duration (PDS)", "ams": "annual maximum (AMS)", None: "not stated"}
+
 
 @dataclass(frozen=True, eq=False)
 class DepthTable:
@@ -68,10 +70,15 @@ class DepthTable:
         """Mean intensity (A, D)."""
         return self.depth_in * 60 / self.durations_min
 
+    def describe(self) -> list[str]:
+        """The lines that head any result made from the table: site, source, series and notes."""
+        site = [f"Site: {self.name}"] if self.name and self.name != self.origin else []
+        return [*site, f"Source: {self.origin or 'not stated'}", f"Series: {_SERIES[self.series]}", *self.notes]
+
     def select(self, *, durations_min: ArrayLike | None = None, aris_yr: ArrayLike | None = None) -> Self:
         """The table at some of its own durations and ARIs."""
-        columns = positions(self.durations_min, durations_min, f"{self.label} has no duration", format_duration)
-        rows = positions(self.aris_yr, aris_yr, f"{self.label} has no ARI", "{:g} years".format)
+        columns = _positions(self.durations_min, durations_min, f"{self.label} has no duration", format_duration)
+        rows = _positions(self.aris_yr, aris_yr, f"{self.label} has no ARI", "{:g} years".format)
         return replace(
             self,
             durations_min=self.durations_min[columns],
@@ -96,7 +103,7 @@ class DepthTable:
         return back([np.interp(at, known, row, left=np.nan, right=np.nan) for row in scale(self.intensity_in_h)])
 
 
-def positions(axis: Floats, wanted: ArrayLike | None, missing: str, show: Callable[[float], str]) -> list[int]:
+def _positions(axis: Floats, wanted: ArrayLike | None, missing: str, show: Callable[[float], str]) -> list[int]:
     """Where each wanted value is on an axis; all of it for None. ``missing`` opens the message for one that is not."""
     if wanted is None:
         return list(range(axis.size))

@@ -84,6 +84,24 @@ class Curves:
             found.append(f"The {self.aris_yr[row]:g}-year curve's depth falls from {t[falls[row].argmax()]:.0f} min.")
         return found
 
+    def describe(self, units: Units | None = None) -> list[str]:
+        """The equation with its units, what it was fitted to, and any `warnings`."""
+        low, high = map(format_duration, self.range_min)
+        timed = "t and d" if "d" in FORMS[self.form].names else "t"
+        return [
+            f"Equation: {self.equation}, with I in {INTENSITY_UNIT[units or self.table.units]} and {timed} in minutes"
+            + ("; one d for all ARIs" if self.form == "shared-d" else ""),
+            f"Fitted to {self.table.durations_min.size} durations from {low} to {high} by the {self.objective} "
+            f"objective; fit error up to {self.fit_error_pct.max():.2f}%",
+            *(f"Warning: {warning[0].lower()}{warning[1:]}" for warning in self.warnings()),
+        ]
+
+    def outside_note(self, *durations_min: float) -> list[str]:
+        """A warning that names those of the durations that are outside the fitted range; nothing if none is."""
+        outside = " and ".join(format_duration(t) for t in dict.fromkeys(durations_min) if self.extrapolated(t))
+        low, high = map(format_duration, self.range_min)
+        return [f"Warning: extrapolated at {outside}, outside the fitted durations of {low} to {high}."] * bool(outside)
+
     def columns(self, units: Units | None = None) -> dict[str, list[Any]]:
         """The table of ari_yr, the coefficients, unit and fit_error_pct; in the depth table's units by default."""
         units = units or self.table.units

@@ -1,0 +1,51 @@
+"""The options of the commands that read a depth table: fit, storm and export."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from zonefit.errors import InputError
+
+
+class BoundName(StrEnum):
+    lower = "lower"
+    upper = "upper"
+
+
+SourceArgument = Annotated[
+    Path | None,
+    typer.Argument(help="A results folder, a NOAA point export, a depth table or a gauge folder.", show_default=False),
+]
+StationOption = Annotated[str | None, typer.Option("--station", help="The site, where a table holds several.")]
+UnitOption = Annotated[
+    str | None, typer.Option("--unit", help="What the file's values are in: in, mm, in/h or mm/h. Default: as it says.")
+]
+BoundOption = Annotated[
+    BoundName | None, typer.Option("--bound", case_sensitive=False, help="Use a confidence bound, not the estimates.")
+]
+UrlOption = Annotated[str | None, typer.Option("--url", help="Another address for NOAA's point service.")]
+DurationsOption = Annotated[
+    str | None, typer.Option("--durations", help="Durations to fit, as 5m-24h or 5m,1h,6h. Default: 5m-72h.")
+]
+PlotOption = Annotated[Path | None, typer.Option("--plot", help="Draw it to this .png, .svg or .pdf file.")]
+
+
+def plain(**options: Any) -> dict[str, Any]:
+    """Options as the library takes them: choices as text, and ``at`` as latitude and longitude."""
+    if options.get("at") is not None:
+        from zonefit.sites import parse_site
+
+        options["at"] = parse_site(options["at"])
+    return {name: value.value if isinstance(value, StrEnum) else value for name, value in options.items()}
+
+
+def protect(inputs: Iterable[Path | str | None], outputs: Iterable[Path | None]) -> None:
+    """Refuse to write over an input, or over the tables of an input folder."""
+    sources = [Path(path) for path in inputs if path]
+    kept = sources + [source / name for source in sources for name in ("depths.csv", "coefficients.csv", "maxima.csv")]
+    for output in filter(None, outputs):
+        if output.exists() and any(path.exists() and output.samefile(path) for path in kept):
+            raise InputError(f"{output} is part of the input, and would be lost. Write to another file.")

@@ -1,0 +1,92 @@
+"""``zonefit storm``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from zonefit.cli.depth_options import (
+    BoundOption,
+    PlotOption,
+    SourceArgument,
+    StationOption,
+    UnitOption,
+    UrlOption,
+    plain,
+    protect,
+)
+from zonefit.cli.options import AtOption, CountyOption, Format, FormatOption, SeriesOption, UnitsOption, ZoneOption
+from zonefit.errors import InputError
+
+
+def command(
+    source: SourceArgument = None,
+    ari: Annotated[float | None, typer.Option(help="The ARI in years.")] = None,
+    duration: Annotated[str | None, typer.Option(help="Default: the pattern's own, or 24h.")] = None,
+    step: Annotated[str, typer.Option(help="The length of a step.")] = "5m",
+    peak: Annotated[float | None, typer.Option(help="Where the largest block goes, from 0 to 1. Default: 0.5.")] = None,
+    pattern: Annotated[
+        str | None, typer.Option(help="Follow a cumulative pattern, not alternating blocks: type2, type3 or a file.")
+    ] = None,
+    quartile: Annotated[str | None, typer.Option(help="Of a NOAA temporal distribution: 1 to 4. Default: all.")] = None,
+    percentile: Annotated[float | None, typer.Option(help="Of a NOAA temporal distribution. Default: 50.")] = None,
+    ebd: Annotated[
+        str | None, typer.Option(metavar="E,B,D", help="Coefficients in place of SOURCE; b is in --units.")
+    ] = None,
+    depth: Annotated[float | None, typer.Option(help="A depth in --units, for a pattern, in place of SOURCE.")] = None,
+    county: CountyOption = None,
+    zone: ZoneOption = None,
+    at: AtOption = None,
+    station: StationOption = None,
+    series: SeriesOption = None,
+    units: UnitsOption = None,
+    unit: UnitOption = None,
+    bound: BoundOption = None,
+    url: UrlOption = None,
+    swmm: Annotated[Path | None, typer.Option(help="Write SWMM's rain gage and time series to this file.")] = None,
+    plot: PlotOption = None,
+    output: FormatOption = Format.table,
+) -> None:
+    """Make a design storm from a zone, a point, a gauge or typed coefficients."""
+    from zonefit.cli.output import print_table
+    from zonefit.products.sources import open_depth_table, refuse_options
+    from zonefit.storms.hyetographs import design_storm
+    from zonefit.storms.pattern_files import read_pattern
+    from zonefit.storms.swmm import write_swmm
+    from zonefit.units import parse_duration
+
+    protect([source, pattern], [swmm, plot])
+    place = plain(county=county, zone=zone, at=at, station=station, series=series, unit=unit, bound=bound, url=url)
+    if sum(given is not None for given in (source or at, ebd, depth)) != 1:
+        raise InputError("Give one source of rain: a file or folder, --at LAT,LON, --ebd E,B,D, or --depth.")
+    if pattern is None:
+        refuse_options("alternating blocks", quartile=quartile, percentile=percentile)
+    rain: Any
+    if ebd is None and depth is None:
+        rain = open_depth_table(source, **place)
+    else:
+        refuse_options("typed values", **place)
+        rain = depth if ebd is None else _numbers(ebd)
+    storm = design_storm(
+        rain,
+        ari_yr=ari,
+        duration_min=None if duration is None else parse_duration(duration),
+        step_min=parse_duration(step),
+        peak=peak,
+        pattern=None if pattern is None else read_pattern(pattern, quartile=quartile, percentile=percentile),
+        **plain(units=units),
+    )
+    if plot:
+        from zonefit.products.plots import plot_storm
+
+        plot_storm(storm, plot)
+    if swmm:
+        write_swmm(storm, swmm)
+    print_table(storm.columns(), output, notes=storm.describe(), hide=["source"])
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, text.replace(",", " ").split()))
+    except ValueError:
+        raise InputError(f"--ebd {text!r} is not three numbers. Write them as --ebd 0.8,68,7.9.") from None

@@ -1,0 +1,118 @@
+"""What the words around a table's numbers say: durations, ARIs, units and series."""
+
+import re
+from typing import NamedTuple
+
+from zonefit.errors import InputError
+from zonefit.tabular.numbers import parse_number
+from zonefit.units import Series, depth_unit, parse_duration
+
+_NUMBER = r"(\d[\d.,]*|\.\d+)"
+_TIME = r"m|mins?|minutes?|h|hrs?|hours?|d|days?"
+_PREFIX = r"(?:(?:t|tr|rp|ari|p|i|d|depth|intensity)[\s_=]*)?"
+_DURATION = re.compile(rf"{_PREFIX}{_NUMBER}[\s_-]*({_TIME})?")
+_ARI = re.compile(rf"{_PREFIX}(1\s*/\s*)?{_NUMBER}[\s_-]*(y|yrs?|years?|a|%|% ?aep)?")
+_LENGTH = re.compile(
+    r"(?<![a-z])(inch(?:es)?|(?:milli|centi)met(?:er|re)s?|mm|cm|(?<=[(\[_])in(?=[)\]_]|\.\))|(?<=_)in\b|in(?=\.? ?/))"
+    rf"(?:\.?\s*(?:/|_|per )\s*({_TIME}))?(?![a-z])"
+)
+
+
+class Unit(NamedTuple):
+    """A unit of rain: a length, and for a rate the minutes that it is per."""
+
+    length: str
+    per_min: float | None = None
+
+    def __str__(self) -> str:
+        return self.length + {None: "", 1: "/min", 60: "/h", 1440: "/day"}[self.per_min]
+
+
+class Label(NamedTuple):
+    """A row's or column's number, and the unit written with it, if any."""
+
+    number: float
+    unit: str
+
+
+def _plain(cell: str) -> str:
+    """A label without case, a closing remark in brackets, or the marks that NOAA and spreadsheets put round it."""
+    dashed = re.sub("[\u2010-\u2015\u2212]", "-", cell[:80].lower())
+    return re.sub(r"\s*[(\[].*", "", dashed).strip(" '\u2018\u2019:.\u00a0")
+
+
+def _number(text: str) -> float | None:
+    return parse_number(text, ".") or parse_number(text, ",")
+
+
+def duration_label(cell: str) -> Label | None:
+    """``5-min:``, ``2 h`` or ``15`` as a label; None for other text."""
+    match = _DURATION.fullmatch(_plain(cell))
+    number = _number(match[1]) if match else None
+    return Label(number, match[2] or "") if match and number else None
+
+
+def ari_label(cell: str) -> Label | None:
+    """``100-yr``, ``T100``, ``'1/100``, ``1%`` or ``100`` as a label, in years if it has a unit; else None."""
+    match = _ARI.fullmatch(_plain(cell))
+    number = _number(match[2]) if match else None
+    if not match or not number:
+        return None
+    if (match[3] or "").startswith("%"):
+        return Label(round(100 / number, 6), "aep")
+    return Label(number, "aep" if match[1] else "yr" if match[3] else "")
+
+
+def time_unit(words: str) -> str:
+    """The unit of time that a heading such as ``Duration (hr)`` or ``duration_min`` gives; or nothing."""
+    without_rates = _LENGTH.sub(" ", words.lower())
+    match = re.search(r"(?<![a-z\d-])(mins?|minutes?|h|hrs?|hours?|days?|(?<=\()[md](?=\)))(?![a-z])", without_rates)
+    return match[1] if match else ""
+
+
+def minutes_of(labels: list[Label], heading: str, name: str) -> list[float]:
+    """Durations in minutes. Bare numbers take the heading's unit; with none, minutes unless they look like hours."""
+    unit = time_unit(heading)
+    bare = [label.number for label in labels if not label.unit]
+    if bare and not unit and (len(bare) < len(labels) or (min(bare) < 5 and max(bare) < 120) or max(bare) < 60):
+        raise InputError(
+            f"{name}: the duration {bare[0]:g} has no unit, and could be minutes, hours or days. "
+            "Write durations as 15m or 2h, or head them 'Duration (min)' or 'Duration (h)'."
+        )
+    return [parse_duration(f"{label.number:f}{label.unit or unit}") for label in labels]
+
+
+def years_of(labels: list[Label], heading: str, name: str) -> list[float]:
+    """ARIs in years. Under a heading that speaks of probability, bare numbers are annual exceedance probabilities."""
+    bare = [label.number for label in labels if not label.unit]
+    heading = heading.lower()
+    if not bare or not re.search("aep|probab|exceed", heading) or re.search(r"1\s*/\s*y", heading):
+        return [label.number for label in labels]
+    whole = 100 if re.search("%|pct|percent", heading) else 1
+    if max(bare) >= whole:
+        raise InputError(f"{name}: the AEP {max(bare):g} has no unit. Write AEPs as 1%, 0.01 or 1/100.")
+    return [label.number if label.unit else round(whole / label.number, 6) for label in labels]
+
+
+def parse_unit(text: str) -> Unit:
+    """A unit typed by a user or held in a ``unit`` column: ``mm``, ``in/h``, ``inches per hour``."""
+    length, *per = re.split(r"\s*(?:/|\bper\b)\s*(?=[a-z])", text.strip().lower(), maxsplit=1)
+    if per and not re.fullmatch(_TIME, per[0]):
+        raise InputError(f"{text!r} is not a unit of rain. Use in, mm, in/h or mm/h.")
+    return Unit(depth_unit(length), parse_duration(f"1{per[0]}") if per else None)
+
+
+def stated_unit(words: str, name: str) -> Unit | None:
+    """The unit of rain that titles and headings give, if any."""
+    words = words.lower()
+    found = {parse_unit(f"{length}/{per}" if per else length) for length, per in _LENGTH.findall(words)}
+    if len({unit.length for unit in found}) > 1 or re.search(r"\bl\s*/\s*\(?s|hundredth|thousandth|tenth", words):
+        raise InputError(f"{name}: its headings do not give one plain unit of rain. Say which it is with --unit.")
+    return max(found, key=lambda unit: unit.per_min or 0, default=None)
+
+
+def stated_series(words: str) -> Series | None:
+    """The series that titles and headings name, if they name just one."""
+    partial = re.search(r"partial[\s-]duration|\bpds\b", words, re.IGNORECASE)
+    annual = re.search(r"annual[\s-]max|\bams\b", words, re.IGNORECASE)
+    return None if bool(partial) == bool(annual) else "pds" if partial else "ams"

@@ -1,0 +1,87 @@
+"""Tables with a row for each value, such as the depths.csv of a run or of a gauge analysis."""
+
+import re
+
+from zonefit.curves.entries import Entries
+from zonefit.curves.labels import (
+    ari_label,
+    duration_label,
+    minutes_of,
+    parse_unit,
+    stated_series,
+    stated_unit,
+    years_of,
+)
+from zonefit.curves.wide import Bound
+from zonefit.errors import InputError
+from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
+
+_DURATION = re.compile(r"(storm)?(duration|dur|tc)(in)?(m|mins?|minutes?|h|hrs?|hours?|d|days?)?|minutes|hours")
+_ARI = re.compile(r"(ari|aep|rp|tr?|frequency|returnperiod|recurrence(interval)?)(in)?(y|yrs?|years?|a|pct|percent)?")
+_VALUES = [re.compile(rf"(rain(fall)?|precip(itation)?)?{word}") for word in ("depth.*", "mean", "intensity.*")]
+_VALUES.append(re.compile(r"(rain(fall)?|precip(itation)?|value)(in|inches|mm|cm)?"))
+_SITE_COLUMNS = ("station", "site", "name", "location", "region", "county", "region_id", "zone")
+
+
+def read_long(table: Table, name: str, bound: Bound | None) -> list[Entries]:
+    """The values of each site and series in a long table; none if the file holds no such table."""
+    for row, cells in enumerate(table.rows[:HEADER_ROWS]):
+        keys = [column_key(cell[:80]) for cell in cells]
+        duration, ari = _matching(keys, _DURATION), _matching(keys, _ARI)
+        value = next(filter(None, (_matching(keys, pattern) for pattern in _VALUES)), None)
+        if duration and ari and value:
+            for twins in (duration, ari, value):
+                if len({keys[column] for column in twins}) < len(twins):
+                    raise InputError(f"{table.name} has two columns named {cells[twins[0]]!r}. Rename or remove one.")
+            titles = " ".join(" ".join(above) for above in table.rows[:row])
+            return _entries(table.below(row), name, titles, (duration[0], ari[0], value[0]), bound)
+    return []
+
+
+def _matching(keys: list[str], pattern: re.Pattern[str]) -> list[int]:
+    return [column for column, key in enumerate(keys) if pattern.fullmatch(key)]
+
+
+def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int], bound: Bound | None) -> list[Entries]:
+    table = table.take([row for row, cells in enumerate(table.rows) if len(cells) > 1])  # Not a closing remark.
+    if not table.rows:
+        raise InputError(f"{table.name} has a header and no rows. Check that it was saved whole.")
+    axes = []
+    for column, parse, convert in ((columns[0], duration_label, minutes_of), (columns[1], ari_label, years_of)):
+        cells, labels = table.texts(column), {}
+        for cell in dict.fromkeys(cells):
+            if (label := parse(cell)) is None:
+                where = table.where(cells.index(cell))
+                raise InputError(f"{where}: {cell[:40]!r} is not a value for {table.header[column]!r}. Mend the row.")
+            labels[cell] = label
+        converted = dict(zip(labels, convert(list(labels.values()), table.header[column], table.name), strict=True))
+        axes.append([converted[cell] for cell in cells])
+
+    def optional(*names: str) -> list[str]:
+        column = table.find_column(*names)
+        return [""] * len(table.rows) if column is None else table.texts(column)
+
+    values = table.numbers(table.column(bound) if bound else columns[2]).tolist()
+    units, series, sources = optional("unit", "units"), optional("series"), optional("source")
+    heading = table.header[columns[2]]
+    unit = stated_unit(re.sub(r"(?i) in$", "_in", heading), table.name) or stated_unit(titles, table.name)
+    # A gauge analysis fits a distribution to annual maxima.
+    usual = stated_series(titles) or ("ams" if table.find_column("distribution") is not None else None)
+    found: dict[tuple[str, ...], Entries] = {}
+    first_units = {}
+    for row, key in enumerate(zip(*map(optional, _SITE_COLUMNS), series, strict=True)):
+        if key not in found:
+            site = " ".join(filter(None, key[:-1]))
+            found[key] = Entries(
+                f"{table.name}, {site}" if site else table.name,
+                site or name,
+                sources[row] or name,
+                parse_unit(units[row]) if units[row] else unit,
+                stated_series(series[row]) or usual,
+                called_intensity="intensity" in heading.lower(),
+            )
+            first_units[key] = units[row].lower()
+        if units[row].lower() != first_units[key]:
+            raise InputError(f"{table.where(row)}: the unit changes to {units[row]!r}. Use one unit for a site.")
+        found[key].add(axes[1][row], axes[0][row], values[row], table.where(row))
+    return list(found.values())

@@ -1,0 +1,44 @@
+"""The table that ``zonefit fit`` prints: coefficients, and the curve beside the interpolated table at one duration."""
+
+from typing import Any
+
+from zonefit.curves.depths import DepthTable, Interpolation
+from zonefit.curves.equation import significant
+from zonefit.curves.fitted import Curves
+from zonefit.units import FROM_INCHES, Units
+
+# Columns that are the same in every row of one fit, and that its heading also gives.
+CONSTANT_COLUMNS = ("form", "objective", "fitted_from_min", "fitted_to_min", "series", "name", "source")
+
+
+def fit_summary(
+    table: DepthTable,
+    curves: Curves,
+    *,
+    tc_min: float | None = None,
+    interpolation: Interpolation = "log",
+    units: Units | None = None,
+) -> dict[str, list[Any]]:
+    """A row for each ARI of ``curves``, which were fitted to ``table`` or to some of its durations."""
+    units = units or table.units
+    columns, rows = curves.columns(units), curves.aris_yr.size
+    if tc_min is not None:
+        columns["tc_min"] = [tc_min] * rows
+        for name, in_h in (
+            ("intensity", curves.intensity(tc_min)),
+            ("interpolated", table.intensity_at(tc_min, interpolation)),
+        ):
+            columns[name] = significant(in_h * FROM_INCHES[units], 4).tolist()
+        columns["extrapolated"] = [bool(curves.extrapolated(tc_min))] * rows
+    constants = (curves.form, curves.objective, *curves.range_min, table.series, table.name, table.origin)
+    return columns | {name: [value] * rows for name, value in zip(CONSTANT_COLUMNS, constants, strict=True)}
+
+
+def stacked(summaries: list[dict[str, list[Any]]]) -> dict[str, list[Any]]:
+    """Several summaries as one table, blank where a form lacks a coefficient."""
+    names = list(dict.fromkeys(name for summary in summaries for name in summary))
+    coefficients = [name for summary in summaries for name in list(summary)[:4]]
+    return {
+        name: [value for summary in summaries for value in summary.get(name, [None] * len(summary["ari_yr"]))]
+        for name in dict.fromkeys(coefficients + names)
+    }

@@ -1,0 +1,110 @@
+"""Depth tables and curves in the layouts that drainage software takes."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from zonefit.curves.depths import DepthTable
+from zonefit.curves.fitted import Curves, fit_curves
+from zonefit.errors import InputError, listed
+from zonefit.tabular.writer import rows_text
+from zonefit.units import DEPTH_UNIT, FROM_INCHES, Units, format_duration
+
+Layout = Literal["noaa", "coefficients", "hms"]
+
+_HMS_DURATIONS_MIN = np.array([5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320], dtype=float)
+_DEPTH_DECIMALS = {"english": 3, "si": 2}
+
+
+def export_text(source: DepthTable | Curves, layout: Layout, *, units: Units | None = None) -> str:
+    """The text of a CSV file for drainage software, in the source's units by default.
+
+    ``noaa`` is the layout of NOAA's point export, ``hms`` the depths of a HEC-HMS frequency storm, and
+    ``coefficients`` a table of coefficients under its equation, for which a depth table is given the default fit.
+    """
+    table = source if isinstance(source, DepthTable) else source.table
+    units = units or table.units
+    if layout == "noaa":
+        return _noaa(table, units)
+    if layout == "hms":
+        return _hms(table, units)
+    if layout == "coefficients":
+        return _coefficients(source if isinstance(source, Curves) else fit_curves(table), units)
+    raise InputError(f"{layout!r} is not a layout. Use noaa, coefficients or hms.")
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _depth_texts(depth_in: np.ndarray, units: Units) -> list[str]:
+    return ["" if np.isnan(depth) else f"{depth * FROM_INCHES[units]:.{_DEPTH_DECIMALS[units]}f}" for depth in depth_in]
+
+
+def _duration_words(minutes: float, words: tuple[str, str, str], hours_from: int, days_from: int) -> str:
+    if minutes >= days_from and minutes % 1440 == 0:
+        return f"{minutes / 1440:g}{words[2]}"
+    if minutes >= hours_from and minutes % 60 == 0:
+        return f"{minutes / 60:g}{words[1]}"
+    return f"{minutes:g}{words[0]}"
+
+
+def _noaa(table: DepthTable, units: Units) -> str:
+    """Programs find the table by its line, so the heading has NOAA's 14 lines, and our notes follow the table."""
+    lat, lon = (f"{degrees:.4f} Degree" for degrees in table.site) if table.site else ("-", "-")
+    series = {"pds": "Partial duration", "ams": "Annual maximum", None: "-"}[table.series]
+    if table.series == "ams":
+        header = "by duration for AEP:, " + ",".join(f"'1/{ari:g}" for ari in table.aris_yr)
+    else:
+        header = "by duration for ARI (years):, " + ",".join(f"{ari:g}" for ari in table.aris_yr)
+    heading = [
+        f"Point precipitation frequency estimates ({'inches' if units == 'english' else 'millimeters'})",
+        f"Source: {table.origin or 'not stated'}",
+        "Data type: Precipitation depth",
+        f"Time series type: {series}",
+        "Project area: -",
+        f"Location name (ESRI Maps): {table.name or '-'}",
+        "Station Name: -",
+        f"Latitude: {lat}",
+        f"Longitude: {lon}",
+        "Elevation (USGS): -",
+    ]
+    rows = [
+        f"{_duration_words(minutes, ('-min', '-hr', '-day'), 120, 2880)}:, {','.join(_depth_texts(depths, units))}"
+        for minutes, depths in zip(table.durations_min, table.depth_in.T, strict=True)
+    ]
+    body = "\n".join(["", "", "PRECIPITATION FREQUENCY ESTIMATES", header, *rows, "", ""])
+    return _lines(heading) + body + _lines([f"Note: {note}" for note in table.notes])
+
+
+def _lines(texts: list[str]) -> str:
+    """Each text as one cell on a line of its own."""
+    return rows_text([_one_line(text)] for text in texts)
+
+
+def _hms(table: DepthTable, units: Units) -> str:
+    depths = table.depth_at(_HMS_DURATIONS_MIN)
+    outside = np.isnan(depths[0])
+    between = ~outside & ~np.isin(_HMS_DURATIONS_MIN, table.durations_min)
+    if outside.all():
+        raise InputError(f"{table.label} has no durations from 5m to 72h, which is what HEC-HMS takes.")
+    notes = [f"Depths ({DEPTH_UNIT[units]}) for a HEC-HMS frequency storm, with no area reduction", *table.describe()]
+    for which, what in ((between, "Interpolated on log-log axes"), (outside, "Warning: outside the table, left blank")):
+        if which.any():
+            notes.append(f"{what}: {listed(map(format_duration, _HMS_DURATIONS_MIN[which]), 12)}")
+    rows: list[list[Any]] = [["Duration", *(f"{ari:g}-year" for ari in table.aris_yr)]]
+    for minutes, column in zip(_HMS_DURATIONS_MIN, depths.T, strict=True):
+        label = _duration_words(minutes, (" Minute", " Hour", " Day"), 60, 1440)
+        rows.append([label if label.startswith("1 ") else f"{label}s", *_depth_texts(column, units)])
+    return _lines(notes) + "\n" + rows_text(rows)
+
+
+def _coefficients(curves: Curves, units: Units) -> str:
+    columns = curves.columns(units)
+    notes = curves.describe(units)
+    if "d" in columns:
+        notes.insert(
+            1, "For i = a / (b + D)^n with D in minutes: take a from column b; b from column d; n from column e"
+        )
+    rows = rows_text([columns, *zip(*columns.values(), strict=True)])
+    return _lines([*notes, *curves.table.describe()]) + "\n" + rows

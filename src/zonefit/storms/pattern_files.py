@@ -1,0 +1,140 @@
+"""Users' storm patterns: NRCS rainfall tables, NOAA temporal distributions, and plain lists of cumulative rain."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from zonefit.curves.equation import Floats
+from zonefit.curves.labels import time_unit
+from zonefit.errors import InputError, listed
+from zonefit.storms.patterns import BUILT_IN, Pattern
+from zonefit.tabular.numbers import parse_number
+from zonefit.tabular.reader import Table, column_key, read_table
+from zonefit.units import parse_duration
+
+MAX_POINTS = 200_000
+# A cumulative pattern may dip by this share of its total, as rounding makes it. More is a slip, or not cumulative.
+_LARGEST_DIP = 0.01
+_CASES = {"1": "first", "2": "second", "3": "third", "4": "fourth", "all": "all"}
+
+
+def read_pattern(source: Path | str, *, quartile: int | str | None = None, percentile: float | None = None) -> Pattern:
+    """A built-in pattern by name (``type2``, ``type3``), or the cumulative pattern in a file.
+
+    ``quartile`` (1 to 4, or ``all``, the default) and ``percentile`` (default 50) choose a curve from a NOAA Atlas 14
+    temporal distribution, and are refused for any other pattern.
+    """
+    key = re.sub(r"^(nrcs|scs)?(type)?", "type", column_key(str(source))).replace("iii", "3").replace("ii", "2")
+    if Path(source).is_file():
+        table = read_table(source)
+        if sum(map(len, table.rows)) > MAX_POINTS:
+            raise InputError(f"{table.name} is past the limit of {MAX_POINTS:,} values for a pattern.")
+        lines = [" ".join(cells) for cells in table.rows]
+        if any(re.search(r"(?i)cumulative percentages.*cases$", line) for line in lines):
+            return _temporal(table, lines, str(quartile or "all").lower(), 50 if percentile is None else percentile)
+        pattern = _nrcs(table, lines) or _plain(table)
+    elif key in BUILT_IN:
+        pattern = BUILT_IN[key]
+    else:
+        raise InputError(f"{source} is neither a file nor a built-in pattern. Those are {listed(BUILT_IN)}.")
+    if quartile is not None or percentile is not None:
+        raise InputError(f"{source} is not a NOAA temporal distribution, so --quartile and --percentile do not apply.")
+    return pattern
+
+
+def _nrcs(table: Table, lines: list[str]) -> Pattern | None:
+    """A heading with the step in hours and the count, then the values, any number to a line."""
+    for row, line in enumerate(lines[:20]):
+        if match := re.search(r"(?i)time\s+increment\s+(\d*[.,]?\d+)\s+num\w*\s+of\s+points\s+(\d+)", line):
+            body = [line for line in lines[row + 1 :] if line != lines[row] and not line.startswith("#")]
+            words = " ".join(body).split()
+            rain = [number for word in words if (number := table.to_number(word)) is not None]
+            if len(rain) != int(match[2]):
+                raise InputError(f"{table.name} promises {match[2]} points and holds {len(rain)}. Get a whole copy.")
+            time = np.arange(len(rain)) * (parse_number(match[1].replace(",", ".")) or 0.0)
+            return _pattern(table, Path(table.name).name, time, np.array(rain), 60)
+    return None
+
+
+def _temporal(table: Table, lines: list[str], quartile: str, percentile: float) -> Pattern:
+    """Five tables of hours against cumulative percentages, with a column for each percentile."""
+    if quartile not in _CASES:
+        raise InputError(f"{quartile!r} is not a quartile. Use {listed(_CASES)}.")
+    titles = [row for row, line in enumerate(lines) if re.search(r"(?i)cumulative percentages.*cases$", line)]
+    start = next((row for row in titles if f"for {_CASES[quartile]}" in lines[row].lower()), None)
+    if start is None:
+        raise InputError(f"{table.name} has no table for the {_CASES[quartile]} quartile case. Choose another.")
+    part = table.take(range(start, min([row for row in titles if row > start], default=len(lines))))
+    heads = next((cells for cells in part.rows if cells[-1].endswith("%")), [])
+    percents = [table.to_number(cell.rstrip("% ")) for cell in heads]
+    if percentile not in percents:
+        raise InputError(f"{table.name} has no {percentile:g}% column. Choose from {listed(heads[1:], 12) or 'none'}.")
+    part = part.take([row for row, cells in enumerate(part.rows) if table.to_number(cells[0]) is not None])
+    rain = part.numbers(percents.index(percentile))
+    if not rain.size or not abs(rain[-1] - 100) < 0.5:
+        raise InputError(f"{table.name}: the table stops before 100% of the rain has fallen. Get a whole copy.")
+    case = "all cases" if quartile == "all" else f"{_CASES[quartile]} quartile"
+    return _pattern(table, f"{Path(table.name).name}, {case}, {percentile:g}%", part.numbers(0), rain, 60)
+
+
+def _time(table: Table, cell: str) -> float | None:
+    """A number; or the minutes in ``1:30``."""
+    clock = re.fullmatch(r"(\d{1,4}):(\d\d)(?::(\d\d))?", cell)
+    return int(clock[1]) * 60 + int(clock[2]) + int(clock[3] or 0) / 60 if clock else table.to_number(cell)
+
+
+def _plain(table: Table) -> Pattern:
+    """Cumulative rain in one row or one column, at even steps; or two columns, of time and cumulative rain."""
+    name = Path(table.name).name
+    rows = [row for row, cells in enumerate(table.rows) if _time(table, cells[0]) is not None]
+    if not rows:
+        raise InputError(f"{table.name} holds no pattern. Give a column of time and a column of cumulative rain.")
+    header = table.rows[rows[0] - 1] if rows[0] else []
+    for row in range(rows[0], rows[-1]):
+        cells = table.rows[row]
+        if _time(table, cells[0]) is None and cells != header and not cells[0].startswith("#"):
+            raise InputError(f"{table.where(row)}: {cells[0][:40]!r} is not a number. Mend or remove the row.")
+    if re.search(r"(?i)increment|intensity", " ".join(header)) and not re.search(r"(?i)cum", " ".join(header)):
+        raise InputError(f"{table.name} is headed {listed(header)}. A pattern is cumulative: add up its steps.")
+    body = table.take(rows)
+    width = max(map(len, body.rows))
+    if len(rows) == 1 or width == 1:
+        rain = body.numbers(0) if width == 1 else np.array([body.number(0, column) for column in range(width)])
+        rain = rain if rain[0] == 0 else np.r_[0, rain]
+        return _pattern(table, name, np.arange(rain.size, dtype=float), rain, None)
+    named = len(header) == width
+    times = [c for c in range(width) if named and re.search(r"(?i)time|hour|\bhr|minute|duration", header[c])]
+    at = times[0] if times else 0
+    others = [column for column in range(width) if column != at]
+    rains = others if width == 2 else [c for c in others if named and re.search("(?i)cum", header[c])]
+    if len(rains) != 1:
+        raise InputError(f"{table.name} has {width} columns. Keep two: time, and cumulative rain.")
+    time = np.array([_time(table, cell) for cell in body.texts(at)], dtype=float)
+    unit = "min" if ":" in body.cell(0, at) else time_unit(header[at] if named else " ".join(header))
+    return _pattern(table, name, time, body.numbers(rains[0]), parse_duration(f"1{unit}") if unit else None)
+
+
+def _pattern(table: Table, name: str, time: Floats, rain: Floats, minutes_per: float | None) -> Pattern:
+    if not np.isfinite([time, rain]).all() or (time < 0).any() or (rain < 0).any():
+        raise InputError(f"{table.name} has blank or negative values. Fill them in, or remove their rows.")
+    if time.size and time[0] > 0:
+        time, rain = np.r_[0, time], np.r_[0, rain]
+    if time.size < 2 or rain[0] != 0 or not rain.max() > 0:
+        raise InputError(f"{table.name}: a pattern starts with no rain at time 0, and rises. Check the file.")
+    for at in np.flatnonzero(np.diff(time) <= 0)[:1]:
+        raise InputError(f"{table.name}: time {time[at + 1]:g} follows {time[at]:g}. Times must rise.")
+    level = np.maximum.accumulate(rain)
+    worst = (level - rain).argmax()
+    if level[worst] - rain[worst] > _LARGEST_DIP * level[-1]:
+        raise InputError(
+            f"{table.name}: the rain falls from {level[worst]:g} to {rain[worst]:g}, so it is not cumulative. "
+            "Mend the value, or add up the steps."
+        )
+    notes = []
+    if level[worst] > rain[worst]:
+        notes.append(f"Warning: the pattern dips from {level[worst]:g} to {rain[worst]:g}; it was held level there.")
+    if not np.isclose(level[-1], [1, 100], rtol=0.002).any():
+        notes.append(f"Warning: the pattern ends at {level[-1]:g}, not 1 or 100; that was taken as the whole storm.")
+    duration = round(float(time[-1]) * minutes_per, 3) if minutes_per else None
+    return Pattern(name, time / time[-1], level / level[-1], duration, tuple(notes))
