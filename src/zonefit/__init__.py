@@ -10,6 +10,10 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "ZonefitError": "errors",
+    "init": "pipeline.launch",
+    "run": "pipeline.launch",
+    "open_grids": "grids.stack",
+    "open_results": "results",
 }
 
 __all__ = sorted(_HOMES)

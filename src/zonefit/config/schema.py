@@ -154,6 +154,7 @@ class Config(Section):
     )
     sweep: Ascending[Percent] = Field([], description="Also count the zones that each of these targets would need.")
     compare: str | None = Field(None, description="Earlier results or a coefficient table, to compare this run with.")
+    gauges: Several[Any] = Field([], description="Gauge analyses. With no `grids` or `regions`, these alone run.")
     dask_scheduler: str | None = Field(None, description="Address of a dask.distributed scheduler for array work.")
 
     @field_validator("fit", mode="before")
@@ -177,3 +178,7 @@ class Config(Section):
     @property
     def zoning_series(self) -> Series:
         return self.zoning.series or self.series[0]
+
+    @property
+    def has_grids(self) -> bool:
+        return not self.gauges or self.grids != Grids() or self.regions != Regions()

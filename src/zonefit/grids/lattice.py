@@ -1,5 +1,7 @@
 """Where a grid's cells lie on the ground."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from pyproj import Proj
 from shapely import MultiPolygon
 
+from zonefit.errors import InputError
 from zonefit.geometry import LONLAT, crs_of, near_longitude, repaired, reproject, transformer, within_180
 
 _SAME_PLACE_CELLS = 0.01  # Headers round the same corner differently.
@@ -28,6 +31,10 @@ class Lattice:
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         return self.west, self.north - self.nrows * self.dy, self.west + self.ncols * self.dx, self.north
+
+    def __str__(self) -> str:
+        corner = f"({self.west:.6f}, {self.north:.6f})"
+        return f"{self.nrows} rows by {self.ncols} columns of {self.dx:.9g} from {corner} in {crs_of(self.crs).name}"
 
     def matches(self, other: "Lattice") -> bool:
         """Whether both describe the same cells."""
@@ -105,3 +112,16 @@ class Lattice:
         if crs_of(self.crs).is_geographic:
             aspect *= np.cos(np.radians(self.centres(row, col)[1]))
         return float(np.sqrt(area * aspect)), float(np.sqrt(area / aspect))
+
+
+def common_lattice(by_file: Mapping[str, Lattice]) -> Lattice:
+    """The lattice that a volume's files share."""
+    usual = Counter(by_file.values()).most_common(1)[0][0]
+    for name, lattice in by_file.items():
+        if lattice != usual and not lattice.matches(usual):
+            like = next(other for other in by_file if by_file[other] == usual)
+            raise InputError(
+                f"The grids disagree in shape, place or CRS: {name} has {lattice}, but {like} has {usual}. "
+                "Clip or warp them all alike, or fetch the odd one again."
+            )
+    return usual

@@ -1,0 +1,4 @@
+name: zonefit
+channels: [conda-forge, bioconda]
+dependencies:
+  - python>=3.11

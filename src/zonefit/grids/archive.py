@@ -1,0 +1,65 @@
+"""Reading the grid in a zip. Members are read into memory, and never written to disk."""
+
+import struct
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from isal import isal_zlib
+
+from zonefit.errors import InputError, listed
+
+MOST_EXPANDED_BYTES = 1_000_000_000
+_MOST_PRJ_BYTES = 100_000
+_LOCAL_HEADER = struct.Struct("<26xHH")
+
+
+class Zipped(NamedTuple):
+    name: str
+    content: bytes
+    prj: bytes | None
+
+
+def read_zipped_grid(path: Path) -> Zipped:
+    """The one .asc or .tif in a zip, checked against its CRC, with its .prj if there is one."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = {
+                PurePosixPath(info.filename.lower()): info
+                for info in archive.infolist()
+                if not PurePosixPath(info.filename).name.startswith(".")
+            }
+            grids = [name for name in members if name.suffix in (".asc", ".tif", ".tiff")]
+            if len(grids) != 1:
+                raise InputError(
+                    f"{path} must hold one .asc or .tif grid, and holds {listed(members) or 'nothing'}. "
+                    "Unpack it, or fetch it again."
+                )
+            grid, prj = members[grids[0]], members.get(grids[0].with_suffix(".prj"))
+            if grid.file_size > MOST_EXPANDED_BYTES or (prj and prj.file_size > _MOST_PRJ_BYTES):
+                raise InputError(
+                    f"{path} expands past the limit of {MOST_EXPANDED_BYTES:,} bytes for a grid, or "
+                    f"{_MOST_PRJ_BYTES:,} for a .prj. Clip the grid to your regions."
+                )
+            return Zipped(grid.filename, _expand(path, archive, grid), _expand(path, archive, prj) if prj else None)
+    except (zipfile.BadZipFile, zlib.error, isal_zlib.error, struct.error, EOFError, RuntimeError, ValueError) as error:
+        raise InputError(f"{path} is not a whole zip file ({error}). Fetch it again.") from None
+
+
+def _expand(path: Path, archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
+    if info.header_offset < 0:
+        raise zipfile.BadZipFile("its directory is damaged")
+    if info.compress_type == zipfile.ZIP_STORED:
+        return archive.read(info)
+    if info.compress_type != zipfile.ZIP_DEFLATED or info.flag_bits & 1:
+        raise InputError(f"{path} is encrypted, or compressed by a method other than deflate. Unpack it first.")
+    # ISA-L inflates three times as fast as the zlib that zipfile is tied to.
+    with path.open("rb") as stream:
+        stream.seek(info.header_offset)
+        stream.seek(sum(_LOCAL_HEADER.unpack(stream.read(_LOCAL_HEADER.size))), 1)
+        packed = stream.read(min(info.compress_size, path.stat().st_size))
+    content = isal_zlib.decompressobj(-zlib.MAX_WBITS).decompress(packed, info.file_size + 1)
+    if len(content) != info.file_size or isal_zlib.crc32(content) != info.CRC:
+        raise zipfile.BadZipFile(f"{info.filename} fails its checksum")
+    return content

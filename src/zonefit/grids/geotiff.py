@@ -1,0 +1,35 @@
+"""Writing grids as tiled, compressed GeoTIFFs."""
+
+from typing import Any
+
+import numpy as np
+from rasterio.io import MemoryFile
+from rasterio.transform import Affine
+
+from zonefit.grids.lattice import Lattice
+from zonefit.grids.reading import NODATA, Grid
+
+# Small tiles, because zoning reads a few counties at a time. Level 1 is a few percent larger than 6, and far faster.
+_PROFILE = {"tiled": True, "blockxsize": 128, "blockysize": 128, "compress": "deflate", "zlevel": 1, "sparse_ok": True}
+
+
+def placement(lattice: Lattice) -> dict[str, Any]:
+    """The arguments that put a rasterio dataset on a lattice."""
+    transform = Affine(lattice.dx, 0, lattice.west, 0, -lattice.dy, lattice.north)
+    return {"crs": lattice.crs, "transform": transform, "width": lattice.ncols, "height": lattice.nrows}
+
+
+def geotiff_bytes(grid: Grid) -> bytes:
+    """The source's own values, with a scale that turns them into inches.
+
+    The file is built in memory because GDAL only logs a full disk, where Python raises.
+    """
+    values, whole = grid.values, grid.values.dtype.kind == "i"
+    if whole and values.max() <= np.iinfo(np.int16).max:
+        values = values.astype(np.int16)
+    options = placement(grid.lattice) | _PROFILE | {"predictor": 2 if whole else 3}
+    with MemoryFile() as memory:
+        with memory.open(driver="GTiff", count=1, dtype=values.dtype, nodata=NODATA, **options) as dataset:
+            dataset.scales, dataset.units = (grid.inches_per_value,), ("in",)
+            dataset.write(values[None])
+        return memory.read()

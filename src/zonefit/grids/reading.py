@@ -1,0 +1,131 @@
+"""Reading one grid from a .zip, .asc or .tif, in any CRS and unit."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from numpy.typing import NDArray
+from pyproj.exceptions import CRSError
+from rasterio.enums import MaskFlags
+from rasterio.errors import RasterioError
+from rasterio.io import DatasetReader, MemoryFile
+from rasterio.windows import Window
+
+from zonefit.errors import InputError
+from zonefit.grids import noaa
+from zonefit.grids.archive import MOST_EXPANDED_BYTES, read_zipped_grid
+from zonefit.grids.ascii import AsciiGrid
+from zonefit.grids.folder import sidecars
+from zonefit.grids.header import Header, UnusableGrid, header_of, standard_crs
+from zonefit.grids.lattice import Lattice
+from zonefit.units import inches_per
+
+NODATA = -9
+_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_EVERYTHING = slice(None)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """``values`` is shaped (row, column), north first. Every value is positive or ``NODATA``."""
+
+    values: NDArray
+    inches_per_value: float
+    lattice: Lattice
+
+    def depths_in(self) -> NDArray[np.float32]:
+        """Depths in inches, with NaN for nodata."""
+        depths = np.divide(self.values, np.float32(1 / self.inches_per_value), dtype=np.float32)
+        np.putmask(depths, self.values == NODATA, np.nan)
+        return depths
+
+
+@dataclass(frozen=True)
+class GridFile:
+    """A grid on disk. ``unit`` overrides the file's own; ``crs`` serves a file that has none."""
+
+    path: Path
+    unit: str | None = None
+    crs: str | None = None
+
+    def lattice(self) -> Lattice:
+        with self._open() as (header, _):
+            return header.lattice
+
+    def read(self, rows: slice = _EVERYTHING, cols: slice = _EVERYTHING) -> Grid:
+        """The whole grid, or a block of it."""
+        with self._open() as (header, source):
+            lattice = header.lattice
+            (top, bottom, _), (left, right, _) = rows.indices(lattice.nrows), cols.indices(lattice.ncols)
+            if header.south_first:
+                top, bottom = lattice.nrows - bottom, lattice.nrows - top
+            if isinstance(source, AsciiGrid):
+                values = source.values()[top:bottom, left:right]
+            else:
+                window = Window(left, top, right - left, bottom - top)
+                values = source.read(1, window=window)
+                if MaskFlags.per_dataset in source.mask_flag_enums[0]:
+                    values = np.where(source.read_masks(1, window=window), values, np.nan)
+        values, scale = _cleaned(values[::-1] if header.south_first else values, header)
+        return Grid(values, scale * self._inches_per_unit(header), lattice)
+
+    def _inches_per_unit(self, header: Header) -> float:
+        try:
+            return inches_per(self.unit or header.unit or noaa.UNIT)
+        except InputError:
+            raise InputError(f"{self.path} declares the unit {header.unit!r}, not a depth. Set grids.unit.") from None
+
+    @contextmanager
+    def _open(self) -> Iterator[tuple[Header, AsciiGrid | DatasetReader]]:
+        try:
+            with self._source() as source:
+                header = source.header if isinstance(source, AsciiGrid) else header_of(source)
+                yield replace(header, lattice=self._placed(header.lattice)), source
+        except UnusableGrid as error:
+            raise InputError(f"{self.path} cannot be used: {error}.") from None
+        except (RasterioError, CRSError) as error:
+            cause = error.__cause__ or error
+            raise InputError(f"{self.path} cannot be read as a grid ({cause}). Fetch or export it again.") from None
+
+    @contextmanager
+    def _source(self) -> Iterator[AsciiGrid | DatasetReader]:
+        with self.path.open("rb") as stream:
+            mark = stream.read(4)
+        if mark in _TIFF_MARKS:
+            # Without this, GDAL lists the whole folder for each file, in search of sidecars.
+            with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="TRUE"), rasterio.open(self.path, driver="GTiff") as dataset:
+                yield dataset
+        elif mark.startswith(b"PK") or self.path.suffix.lower() == ".zip":
+            zipped = read_zipped_grid(self.path)
+            if zipped.content[:4] in _TIFF_MARKS:
+                with MemoryFile(zipped.content) as memory, memory.open(driver="GTiff") as dataset:
+                    yield dataset
+            else:
+                yield AsciiGrid(str(self.path), zipped.content, zipped.prj)
+        elif self.path.stat().st_size > MOST_EXPANDED_BYTES:
+            raise UnusableGrid(f"it is over {MOST_EXPANDED_BYTES:,} bytes of text. Clip it to your regions")
+        else:
+            prj = next((path for path in sidecars(self.path) if path.suffix.lower() == ".prj"), None)
+            yield AsciiGrid(str(self.path), self.path.read_bytes(), prj.read_bytes() if prj else None)
+
+    def _placed(self, lattice: Lattice) -> Lattice:
+        crs = lattice.crs or (self.crs and standard_crs(self.crs))
+        if not crs:
+            raise UnusableGrid("it has no CRS. Put its .prj beside it, or set grids.crs, as in `crs: EPSG:4269`")
+        return replace(lattice, crs=crs)
+
+
+def _cleaned(values: NDArray, header: Header) -> tuple[NDArray, float]:
+    """Values with ``NODATA`` in place of all that is not a positive depth, and the scale still to apply to them."""
+    if values.dtype.kind == "i" and header.offset == 0 and header.scale > 0:
+        if header.nodata is not None and header.nodata > 0:
+            values[values == header.nodata] = NODATA
+        np.putmask(values, values <= 0, NODATA)
+        return values, header.scale
+    depths = values.astype(np.float64) * header.scale + header.offset
+    # A float32 nodata such as 3.4e38 may be written with fewer digits than it has.
+    valid = (depths > 0) & (depths < 1e30) & (values != header.nodata)
+    return np.where(valid, depths, NODATA).astype(np.float32), 1.0

@@ -1,0 +1,105 @@
+"""Which regions a config names, their targets, and the shards that they fall into."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeVar
+
+from zonefit.config.schema import Config
+from zonefit.errors import InputError, listed
+from zonefit.grids import sample
+from zonefit.pipeline.plan import RegionPlan
+from zonefit.regions.counties import COUNTY_CRS, county_names, county_outlines, state_bounds, states_near
+from zonefit.regions.names import RegionFinder, RegionName
+
+if TYPE_CHECKING:
+    from zonefit.regions.boundaries import Boundaries
+
+T = TypeVar("T")
+STATELESS = "regions"
+
+
+@dataclass
+class Selection:
+    """Regions by shard, which is a state or ``STATELESS``, and the other states that a shard's regions reach into."""
+
+    shards: dict[str, list[RegionPlan]] = field(default_factory=lambda: defaultdict(list))
+    reaches: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    warnings: list[str] = field(default_factory=list)
+
+
+def choose_regions(config: Config, *, by_state: bool) -> Selection:
+    """``by_state`` asks that a user's own polygons be placed in states too, since states decide their volumes."""
+    selection, zoning, states_of = Selection(), config.zoning, {}
+    if config.regions.file:
+        from zonefit.regions.boundaries import read_boundaries
+
+        boundaries = read_boundaries(config.regions, "regions")
+        candidates = sorted(RegionName(area.id, area.name) for area in boundaries.areas)
+        selection.warnings += boundaries.warnings
+        states_of = _states_under(boundaries) if by_state else {}
+    else:
+        candidates = _counties(config)
+    finder = RegionFinder(candidates)
+    chosen = sorted({finder.find(wanted, "regions.only") for wanted in config.regions.only}) or candidates
+    targets = _by_region(finder, zoning.targets, "zoning.targets")
+    caps = _by_region(finder, {k: v for k, v in zoning.max_zones.items() if k != "default"}, "zoning.max_zones")
+    custom = _by_region(
+        finder, [(name, index) for index, spec in enumerate(zoning.custom) for name in spec.regions], "zoning.custom"
+    )
+    for region in chosen:
+        home, *others = states_of.get(region.id) or [region.state or STATELESS]
+        selection.reaches[home].update(others)
+        selection.shards[home].append(
+            RegionPlan(
+                **region._asdict(),
+                target_pct=targets.get(region.id, zoning.target_pct),
+                max_zones=caps.get(region.id, zoning.max_zones.get("default")),
+                custom=custom.get(region.id),
+            )
+        )
+    if risky := [region.name for region in chosen if region.name.startswith(("=", "+", "-", "@"))]:
+        selection.warnings.append(
+            f"A spreadsheet may take these names in the CSV files for formulas: {listed(risky)}. Import them as text."
+        )
+    return selection
+
+
+def _counties(config: Config) -> list[RegionName]:
+    states, everywhere = set(config.regions.states), county_names()
+    if unknown := sorted(states - {"ALL", *state_bounds()}):
+        raise InputError(f"regions.states: {unknown[0]!r} is not a state's postal code. Give codes such as TX, or all.")
+    if not states and config.grids.sample:
+        return [county for county in everywhere if county.id in sample.COUNTIES]
+    if "ALL" in states or (not states and config.regions.only):
+        return everywhere
+    return [county for county in everywhere if county.state in (states or {"TX"})]
+
+
+def _by_region(finder: RegionFinder, values: Mapping[str, T] | list[tuple[str, T]], key: str) -> dict[str, T]:
+    found: dict[str, T] = {}
+    for wanted, value in values.items() if isinstance(values, Mapping) else values:
+        region = finder.find(wanted, key)
+        if found.setdefault(region.id, value) != value:
+            raise InputError(f"{key} names {region} twice. Keep one.")
+    return found
+
+
+def _states_under(boundaries: "Boundaries") -> dict[str, list[str]]:
+    """The states under each area, the one with most of it first."""
+    import shapely
+
+    from zonefit.geometry import repaired, reproject
+
+    outlines = {area.id: repaired(reproject(area.outline, boundaries.crs, COUNTY_CRS)) for area in boundaries.areas}
+    counties = county_outlines(states_near(tuple(shapely.total_bounds(list(outlines.values())))))
+    state_of = {county.id: county.state for county in county_names()}
+    codes, tree, states_of = list(counties), shapely.STRtree(list(counties.values())), {}
+    for code, outline in outlines.items():
+        share: dict[str, float] = defaultdict(float)
+        for index in tree.query(outline, "intersects"):
+            share[state_of[codes[index]]] += outline.intersection(counties[codes[index]]).area / outline.area
+        # A sliver of a state, where two surveys draw its border differently, is no reason to fetch its volume.
+        ranked = sorted(share, key=lambda state: (-share[state], state))
+        states_of[code] = ranked[:1] + [state for state in ranked[1:] if share[state] > 0.01]
+    return states_of

@@ -1,0 +1,114 @@
+"""The jobs that bring a volume's grids into the cache as GeoTIFFs."""
+
+import hashlib
+import logging
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from zonefit.errors import InputError, listed
+from zonefit.files import fingerprint, safe_name, sha256_of, write_bytes
+from zonefit.grids.geotiff import geotiff_bytes
+from zonefit.grids.lattice import Lattice, common_lattice
+from zonefit.grids.noaa import GridKey
+from zonefit.grids.reading import GridFile
+from zonefit.grids.sample import SOURCE, write_sample_grid
+from zonefit.pipeline.choose_grids import mirror_of
+from zonefit.pipeline.plan import Source
+from zonefit.pipeline.receipts import Task
+from zonefit.pipeline.records import load_record, save_record
+
+log = logging.getLogger(__name__)
+
+
+def make_sample(task: Task) -> dict[str, Any]:
+    folder = task.cache / "sample" / task.plan.code["grids"][:12]
+    task.files += [write_sample_grid(folder, source.key) for source in task.plan.volumes[task.job.subject]]
+    log.info("Made %d grids of %s.", len(task.files), SOURCE)
+    return {"files": [{"origin": SOURCE, "path": path.as_posix(), "sha256": sha256_of(path)} for path in task.files]}
+
+
+def download(task: Task) -> dict[str, Any]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    mirror = mirror_of(task.plan.config)
+    versions = {source.location: source.version for source in task.plan.volumes[task.job.subject]}
+    with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True)) as progress:
+        bar = progress.add_task(f"Fetching volume {task.job.subject}", total=len(versions))
+        copies, changed = mirror.update(versions, lambda: progress.advance(bar))
+    task.files += [mirror.path(name, copy) for name, copy in copies.items()]
+    if changed:
+        log.info("Changed on the server: %s.", listed((f"{Path(name).name}.zip" for name in changed), len(changed)))
+    return {
+        "files": [
+            {"origin": mirror.url(name), "path": mirror.path(name, copy).as_posix(), "sha256": copy.sha256}
+            for name, copy in copies.items()
+        ]
+    }
+
+
+def convert(task: Task) -> dict[str, Any]:
+    """Convert each file that has no sound GeoTIFF yet, and check that the volume's grids belong together."""
+    volume, sources = task.job.subject, task.plan.volumes[task.job.subject]
+    fetched = task.needed("download", "sample").get(volume)
+    files = fetched["files"] if fetched else [None] * len(sources)
+    with ThreadPoolExecutor(task.threads) as pool:
+        grids = list(pool.map(lambda source, file: _converted(task, source, file), sources, files))
+    log.info("Volume %s: converted %d of %d grids to GeoTIFF.", volume, sum(g["is_new"] for g in grids), len(grids))
+
+    lattice = common_lattice({grid["input"]["origin"]: Lattice(**grid["lattice"]) for grid in grids})
+    by_key: dict[GridKey, dict[str, Any]] = {}
+    for source, grid in zip(sources, grids, strict=True):
+        if by_key.setdefault(source.key, grid)["values"] != grid["values"]:
+            raise InputError(
+                f"{by_key[source.key]['input']['path']} and {grid['input']['path']} both hold the {source.key} "
+                "storm, with different values. Keep one in the folder."
+            )
+    return {
+        "lattice": asdict(lattice),
+        "geotiffs": [[key, grid["geotiff"]] for key, grid in by_key.items()],
+        "values": fingerprint([grid["values"] for grid in by_key.values()], asdict(lattice)),
+        "inputs": [
+            {"role": "grid", **grid["input"], "volume": volume, **key._asdict()} for key, grid in by_key.items()
+        ],
+        "warnings": _doubts(by_key),
+    }
+
+
+def _converted(task: Task, source: Source, fetched: dict[str, str] | None) -> dict[str, Any]:
+    grids, path = task.plan.config.grids, Path(fetched["path"] if fetched else source.location)
+    key = fingerprint(task.plan.code["grids"], fetched["sha256"] if fetched else source.version, grids.unit, grids.crs)
+    stem = Path(source.location).stem or path.stem
+    geotiff = task.cache / "geotiff" / f"{safe_name(stem.lower())}-{key}.tif"
+    note = geotiff.with_suffix(".json.gz")
+    known = load_record(note)
+    is_new = not (known and geotiff.is_file() and sha256_of(geotiff) == known["geotiff_sha256"])
+    if is_new:
+        grid = GridFile(path, grids.unit, grids.crs).read()
+        if (greatest := float(grid.values.max())) <= 0:
+            raise InputError(f"{path} holds nothing but nodata. Fetch or export it again.")
+        content = geotiff_bytes(grid)
+        write_bytes(geotiff, content)
+        known = {
+            "geotiff_sha256": hashlib.sha256(content).hexdigest(),
+            "source_sha256": fetched["sha256"] if fetched else sha256_of(path),
+            "lattice": asdict(grid.lattice),
+            "greatest_in": greatest * grid.inches_per_value,
+        }
+        save_record(note, known)
+    task.files += [geotiff, note]
+    entry = fetched or {"origin": source.location, "path": source.location, "sha256": known["source_sha256"]}
+    return known | {"values": known["geotiff_sha256"], "geotiff": str(geotiff), "input": entry, "is_new": is_new}
+
+
+def _doubts(grids: dict[GridKey, dict[str, Any]]) -> list[str]:
+    """A warning when depths suggest the wrong unit. The world's records are near 16.6 in * hours^0.475 (Jennings)."""
+    for key, grid in grids.items():
+        if not 0.005 < grid["greatest_in"] / (16.6 * (key.duration_min / 60) ** 0.475) < 1.5:
+            return [
+                f"The greatest depth in {grid['input']['origin']} is {grid['greatest_in']:.3g} in, which is "
+                f"implausible for a {key} storm. Check grids.unit."
+            ]
+    return []

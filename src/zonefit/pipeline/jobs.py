@@ -1,0 +1,52 @@
+"""Running one job of a plan."""
+
+import logging
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from zonefit.errors import ZonefitError, exit_on_error, explain
+from zonefit.pipeline.plan import PLAN, Job, Plan, usable_cores
+from zonefit.pipeline.receipts import Task, write_receipt
+
+# Named as text, so that a job imports only what its own stage needs.
+_STAGES = {
+    "sample": "grid_jobs.make_sample",
+    "download": "grid_jobs.download",
+    "convert": "grid_jobs.convert",
+    "zone": "zone_job.zone",
+    "sweep": "sweep_job.sweep",
+    "tables": "tables_job.write_tables",
+    "product": "product_jobs.write_product",
+    "compare": "product_jobs.write_comparison",
+    "cell_curves": "cell_curves_job.write_cell_curves",
+    "gauge": "gauge_job.run_gauge",
+    "publish": "publish_job.publish",
+}
+
+
+def run_job(receipt: Path, log: Path, threads: int) -> None:
+    """Do the job whose receipt is named, by the plan beside it. Messages go to the terminal and to ``log``."""
+    # Jobs run threads of their own; a pool for linear algebra in each would only spin.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    with exit_on_error():
+        logger, to_file = logging.getLogger("zonefit"), logging.FileHandler(log, "w", encoding="utf-8")
+        logger.setLevel(logging.INFO)
+        logger.addHandler(to_file)
+        logger.addHandler(logging.StreamHandler(sys.stderr))
+        plan = Plan.model_validate_json(receipt.with_name(PLAN).read_bytes())
+        job = next(job for job in plan.jobs.values() if job.receipt == receipt.name)
+        try:
+            do_job(plan, job, min(threads, usable_cores()))
+        except (ZonefitError, OSError) as error:
+            # The run's last lines quote this, where Snakemake's own output does not bury it.
+            to_file.stream.write(f"Error: {explain(error)}\n")
+            to_file.flush()
+            raise SystemExit(1) from None
+
+
+def do_job(plan: Plan, job: Job, threads: int) -> None:
+    module, _, function = _STAGES[job.stage].partition(".")
+    task = Task(plan, job, threads)
+    write_receipt(task, getattr(import_module(f"zonefit.pipeline.{module}"), function)(task))

@@ -1,0 +1,107 @@
+"""Turning a config into a plan: checking it against its files and the server."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import zonefit
+from zonefit.config.schema import NOAA_URL, Config, Polygons
+from zonefit.errors import InputError, listed
+from zonefit.files import sha256_of
+from zonefit.grids import sample
+from zonefit.grids.folder import find_grids
+from zonefit.pipeline.choose_grids import choose_grids, noaa_codes
+from zonefit.pipeline.choose_regions import choose_regions
+from zonefit.pipeline.naming import name_jobs
+from zonefit.pipeline.plan import Plan
+from zonefit.regions.counties import COUNTY_SOURCE, state_file
+
+
+def make_plan(config: Config) -> Plan:
+    """Check all that can be checked before a job starts, and ask the server what it holds."""
+    _check_folders(config)
+    package = Path(zonefit.__file__).parent
+    plan = Plan(config=config, code={"all": _code_hash(package), "grids": _code_hash(package / "grids")})
+    if config.has_grids:
+        grids = config.grids
+        listing = find_grids(Path(grids.folder), grids.pattern, config.zoning_series) if grids.folder else None
+        by_state = len(listing) > 1 and bool(noaa_codes(config) & set(listing)) if listing else not grids.sample
+        selection = choose_regions(config, by_state=by_state)
+        plan.warnings += selection.warnings
+        _note_inputs(plan, list(selection.shards))
+        choose_grids(plan, selection, listing)
+        plan.sample = sample.VOLUME in plan.volumes
+        plan.source = sample.SOURCE if plan.sample else grids.source or _source_name(config)
+    for gauge in config.gauges:
+        plan.inputs[f"gauges.{gauge.name}"] = _entries("gauge", [Path(file) for file in gauge.input_files()])
+    name_jobs(plan)
+    return plan
+
+
+def _check_folders(config: Config) -> None:
+    results = Path(config.results).resolve()
+    if Path.cwd().resolve().is_relative_to(results) or Path(config.cache).resolve().is_relative_to(results):
+        raise InputError(
+            f"results: {config.results} holds the working folder or the cache, but is replaced whole by each run. "
+            "Give it a folder of its own, such as results/texas."
+        )
+    if results.is_file():
+        raise InputError(f"results: {config.results} is a file. Give a folder.")
+    for key, earlier in (("zoning.keep", config.zoning.keep), ("compare", config.compare)):
+        if earlier and Path(earlier).resolve() == results:
+            raise InputError(f"{key} names the folder that this run replaces. Give `results` a new folder.")
+
+
+def _source_name(config: Config) -> str:
+    if config.grids.folder:
+        return f"Grids in the folder {Path(config.grids.folder).resolve().name}"
+    url = (config.grids.url or NOAA_URL).rstrip("/")
+    return "NOAA Atlas 14" if url == NOAA_URL else f"Atlas 14 mirror at {url.split('/')[2].rpartition('@')[2]}"
+
+
+def _note_inputs(plan: Plan, states: list[str]) -> None:
+    config, zoning = plan.config, plan.config.zoning
+    if config.regions.file:
+        plan.inputs["regions"] = _polygon_entries("regions", config.regions)
+    else:
+        for state in sorted(states):
+            entry = {"role": "regions", "origin": f"{COUNTY_SOURCE}: {state}", "path": None}
+            plan.inputs[f"regions.{state}"] = [entry | {"sha256": sha256_of(state_file(state))}]
+    specs: dict[str, Polygons] = {f"custom.{index}": spec for index, spec in enumerate(zoning.custom)}
+    for key, spec in (specs | ({"units": zoning.units} if zoning.units else {})).items():
+        from zonefit.regions.boundaries import read_boundaries
+
+        role = key.partition(".")[0]
+        boundaries = read_boundaries(spec, f"zoning.{role}")
+        plan.warnings += boundaries.warnings
+        plan.inputs[key] = _polygon_entries(role, spec)
+        names = [area.name for area in boundaries.areas]
+        if (governing := getattr(spec, "governing", None)) and governing not in names:
+            raise InputError(f"zoning.custom.governing: {spec.file} has no zone {governing!r}. It has {listed(names)}.")
+    if zoning.keep:
+        plan.inputs["keep"] = _entries("keep", [Path(zoning.keep) / "zones.gpkg"])
+    if config.compare:
+        old = Path(config.compare)
+        files = [old / "manifest.json", old / "coefficients.csv"] if old.is_dir() else [old]
+        plan.inputs["compare"] = _entries("compare", files)
+
+
+def _polygon_entries(role: str, spec: Polygons) -> list[dict[str, Any]]:
+    from zonefit.regions.boundaries import boundary_files
+
+    return _entries(role, boundary_files(Path(spec.file)))
+
+
+def _entries(role: str, files: list[Path]) -> list[dict[str, Any]]:
+    for path in files:
+        if not path.is_file():
+            raise InputError(f"{role}: {path} does not exist. Paths are relative to the working folder.")
+    return [{"role": role, "origin": p.as_posix(), "path": p.as_posix(), "sha256": sha256_of(p)} for p in files]
+
+
+def _code_hash(folder: Path) -> str:
+    digest = hashlib.sha256()
+    for path in sorted(folder.rglob("*")):
+        if path.is_file() and not {"__pycache__", "_project"} & set(path.relative_to(folder).parts):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,84 @@
+"""The CSV tables of a run: their columns, and how figures are rounded."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+from zonefit.files import replacing
+from zonefit.grids.noaa import GridKey
+from zonefit.regions.statistics import Statistics
+from zonefit.tabular.writer import rows_text, write_csv
+
+Row = Mapping[str, Any]
+
+_STORM = ("ari_yr", "duration_min")
+AUDIT_COLUMNS = (
+    *("region_id", "region", "zone", "target_pct", "error_pct", "meets_target", "worst_deviation_pct"),
+    *("fit_error_pct", "design_low_pct", "design_high_pct", "coverage_pct", "area_km2", "spatial_error_pct"),
+    *("under_designed_area_pct", "cells", "method", "curve_zone", "flags"),
+    *(f"error_{name}" for name in (*_STORM, "min_lat", "min_lon", "max_lat", "max_lon")),
+    *(f"worst_{name}" for name in (*_STORM, "lat", "lon")),
+    *(f"fit_{name}" for name in ("series", *_STORM)),
+    *(f"design_{side}_{name}" for side in ("low", "high") for name in ("series", *_STORM, "lat", "lon")),
+    *("state", "source"),
+)
+REGION_COLUMNS = (
+    *("region_id", "region", "target_pct", "error_pct", "zones", "zones_lower_bound", "provably_least"),
+    *("zones_plain_split", "border_km_before", "border_km", "coverage_pct", "area_km2", "method", "rezoned"),
+    *("state", "source"),
+)
+COEFFICIENT_COLUMNS = (
+    "region_id",
+    "region",
+    "zone",
+    "series",
+    "ari_yr",
+    "e",
+    "b",
+    "d",
+    "unit",
+    "fit_error_pct",
+    "source",
+)
+SWEEP_COLUMNS = (
+    *("target_pct", "zones_plain_split", "most_plain_split", "zones", "most_in_region", "most_region"),
+    *("zones_lower_bound", "source"),
+)
+_DEPTH_COLUMNS = ("series", "ari_yr", "duration_min", "mean", "min", "max", "unit", "error_pct", "source")
+
+
+def rounded(row: Row) -> dict[str, Any]:
+    """A row's measured figures as every product states them."""
+    return {name: _round(name, value) if isinstance(value, float) else value for name, value in row.items()}
+
+
+def _round(name: str, value: float) -> float:
+    if name.endswith(("_lat", "_lon")):
+        return round(value, 6)
+    if name.endswith("_km2"):
+        return float(f"{value:.8g}")
+    return round(value, 3) + 0.0 if name != "target_pct" and ("_pct" in name or "_km" in name) else value
+
+
+def write_rows(path: Path, columns: Sequence[str], rows: Sequence[Row]) -> None:
+    write_csv(path, {name: [row.get(name) for row in rows] for name in columns})
+
+
+def write_depths(
+    path: Path, names: Sequence[str], areas: Iterable[tuple[Row, Sequence[GridKey], NDArray]], unit: str, source: str
+) -> None:
+    """A line for each area and grid, from mean, min and max shaped (3, grid). A nation has a million lines."""
+    ending, storms = rows_text([["", source]]), {}
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
+        stream.write(rows_text([[*names, *_DEPTH_COLUMNS]]))
+        for row, keys, depths in areas:
+            if id(keys) not in storms:
+                storms[id(keys)] = rows_text(keys).splitlines()
+            start = rows_text([[*(row[name] for name in names), ""]])[:-1]
+            figures = zip(storms[id(keys)], *depths.tolist(), Statistics(*depths).error_pct().tolist(), strict=True)
+            stream.writelines(
+                f"{start}{storm},{mean:.6g},{low:.6g},{high:.6g},{unit},{error:.3f}{ending}"
+                for storm, mean, low, high, error in figures
+            )

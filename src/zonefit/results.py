@@ -1,0 +1,210 @@
+"""Reading a results folder."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from zonefit.curves.depths import DepthTable
+from zonefit.errors import InputError, NoDataError, listed
+from zonefit.grids.noaa import GridKey
+from zonefit.manifest import read_manifest
+from zonefit.regions.names import RegionFinder, RegionName
+from zonefit.units import FROM_INCHES, Series, Units, parse_duration
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+_TEXT_COLUMNS = ("region_id", "region", "zone", "state", "curve_zone", "flags", "most_region", "method", "source")
+
+
+@dataclass(frozen=True)
+class RainMap:
+    """One grid over a region: inches shaped (row, column), north first, NaN outside.
+
+    ``bounds`` are west, south, east and north in the GeoPackage's CRS. Longitudes may run past 180 either way.
+    """
+
+    key: GridKey
+    depths_in: NDArray[np.float32]
+    bounds: tuple[float, float, float, float]
+
+
+def open_results(folder: str | PathLike[str]) -> "Results":
+    """Open the folder that a run published. Its tables are read when first asked for."""
+    return Results(Path(folder))
+
+
+class Results:
+    """A run's products. Tables are DataFrames with the columns and units of the CSV files."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.manifest: dict[str, Any] = read_manifest(folder)
+        if not self.manifest.get("shards"):
+            raise InputError(f"{folder} holds gauge results, and no zones. Give the results of a run on grids.")
+        self.source: str = self.manifest["source"]
+        self.sample: bool = self.manifest["sample"]
+        self.units: Units = self.manifest["units"]
+        self._layers: dict[str, GeoDataFrame] = {}
+
+    @cached_property
+    def audit(self) -> pd.DataFrame:
+        return self._table("audit.csv")
+
+    @cached_property
+    def regions(self) -> pd.DataFrame:
+        return self._table("regions.csv")
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        if not self.fitted_durations_min:
+            raise InputError(f"{self.folder} was made with `fit: false`, so it has no coefficients. Run with a fit.")
+        return self._table("coefficients.csv")
+
+    @cached_property
+    def depths(self) -> pd.DataFrame:
+        return self._table("depths.csv")
+
+    @cached_property
+    def region_depths(self) -> pd.DataFrame:
+        return self._table("region_depths.csv")
+
+    @cached_property
+    def sweep(self) -> pd.DataFrame | None:
+        return self._table("sweep.csv") if self.manifest["config"]["sweep"] else None
+
+    @property
+    def fitted_durations_min(self) -> list[float]:
+        """Empty with ``fit: false``."""
+        fit = self.manifest["config"]["fit"]
+        return [parse_duration(text) for text in fit["durations"]] if fit else []
+
+    def layer(self, name: str) -> "GeoDataFrame":
+        """A layer of zones.gpkg."""
+        import pyogrio
+        from pyogrio.errors import DataLayerError, DataSourceError
+
+        if name not in self._layers:
+            path = self._product("zones.gpkg", "gpkg")
+            try:
+                self._layers[name] = pyogrio.read_dataframe(path, layer=name)
+            except (DataSourceError, DataLayerError) as error:
+                raise InputError(f"{path}: layer {name} cannot be read ({error}). Run the pipeline again.") from None
+        return self._layers[name]
+
+    def locate(self, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.int64]:
+        """Each site's row in ``audit``, or -1 outside every zone. A site on a border takes the later zone."""
+        import shapely
+
+        from zonefit.geometry import LONLAT, transformer
+
+        zones, change = self.layer("zones"), transformer(LONLAT, self.layer("zones").crs.srs)
+        x, y = np.atleast_1d(lon).astype(float), np.atleast_1d(lat).astype(float)
+        points = shapely.points(*(change.transform(x, y) if change else (x, y)))
+        found, site = shapely.STRtree(points).query(zones.geometry.to_numpy(), "intersects")
+        keys = ["region_id", "zone"]
+        row_of = pd.MultiIndex.from_frame(self.audit[keys]).get_indexer(pd.MultiIndex.from_frame(zones[keys]))
+        rows = np.full(len(x), -1)
+        np.maximum.at(rows, site, row_of[found])
+        return rows
+
+    def zone(
+        self, *, county: str | int | None = None, zone: str | int | None = None, at: tuple[float, float] | None = None
+    ) -> pd.Series:
+        """The audit row of the zone at a latitude and longitude, or of a county's zone, given by name or number."""
+        if at is not None and county is None and zone is None:
+            return self._zone_at(*at)
+        if at is not None or (county is None and len(self.regions) > 1):
+            raise InputError("Say where: give a county (with its zone, if it has several) or a site, but not both.")
+        wanted = self.regions.region_id[0] if county is None else county
+        region = self._finder.find(wanted, str(self.folder))
+        rows = self.audit[self.audit.region_id == region.id]
+        if zone is None:
+            if len(rows) > 1:
+                raise InputError(
+                    f"{region} has {len(rows)} zones: {listed(rows.zone, 200)}. Choose one with --zone, or give the "
+                    "site with --at."
+                )
+            return rows.iloc[0]
+        text, names = str(zone).strip(), rows.zone.str.casefold().str.replace(" ", "-")
+        for match in (rows.zone == text, names == text.casefold().replace(" ", "-"), names == f"zone-{text}"):
+            if match.sum() == 1:
+                return rows[match].iloc[0]
+        raise InputError(f"{region} has no zone {text!r}. Choose from {listed(rows.zone, 200)}.")
+
+    def depth_table(self, zone: pd.Series, series: Series | None = None) -> DepthTable:
+        """The mean depths of a zone, given as its audit row. The series defaults to the first that it has."""
+        rows = self._rows_of(self.depths, zone, series)
+        table = rows.pivot(index="ari_yr", columns="duration_min", values="mean")
+        if table.isna().any(axis=None):  # Zoning and fitting used different storms.
+            table = table.loc[table.index.isin(self.manifest["config"]["fit"]["aris"])].dropna(axis=1)
+        return DepthTable(
+            table.columns.to_numpy(),
+            table.index.to_numpy(),
+            table.to_numpy() / FROM_INCHES[self.units],
+            units=self.units,
+            series=rows.series.iloc[0],
+            origin=self.source,
+            name=f"{zone.region}{f', {zone.state}' if zone.state else ''}, {zone.zone}",
+        )
+
+    def zone_coefficients(self, zone: pd.Series, series: Series | None = None) -> pd.DataFrame:
+        """A zone's rows of ``coefficients`` in one series."""
+        return self._rows_of(self.coefficients, zone, series)
+
+    def _rows_of(self, table: pd.DataFrame, zone: pd.Series, series: Series | None) -> pd.DataFrame:
+        rows = table[(table.region_id == zone.region_id) & (table.zone == zone.zone)]
+        held = list(rows.series.unique())
+        if not held or (series and series not in held):
+            raise NoDataError(
+                f"{self.folder} has no {series or 'such'} series for {zone.region}. It has {listed(held) or 'none'}."
+            )
+        return rows[rows.series == (series or held[0])]
+
+    def _zone_at(self, lat: float, lon: float) -> pd.Series:
+        guesses = [(lat, lon), (lat, -lon), (lon, lat), (lon, -lat), (-lat, lon)]
+        rows = self.locate(*zip(*guesses, strict=True))
+        if rows[0] >= 0:
+            return self.audit.iloc[rows[0]]
+        hint = "Check the coordinates: latitude comes first, and west is negative."
+        for guess, row in zip(guesses, rows, strict=True):
+            if row >= 0:
+                hint = f"Did you mean {guess[0]:.9g},{guess[1]:.9g}, in {self.audit.region[row]}? {hint}"
+                break
+        raise NoDataError(f"{lat:.9g},{lon:.9g} is outside every zone of {self.folder}. {hint}")
+
+    @cached_property
+    def _finder(self) -> RegionFinder:
+        return RegionFinder(map(RegionName, self.regions.region_id, self.regions.region, self.regions.state))
+
+    def _product(self, name: str, product: str) -> Path:
+        if not (self.folder / name).is_file():
+            raise InputError(f"{self.folder} has no {name}. Run the pipeline again, with {product} among its products.")
+        return self.folder / name
+
+    def _table(self, name: str) -> pd.DataFrame:
+        """A region may be named "NA", so only an empty number is missing."""
+        path = self._product(name, "tables")
+        try:
+            header = pd.read_csv(path, nrows=0, encoding="utf-8").columns
+            table = pd.read_csv(
+                path,
+                encoding="utf-8",
+                dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+                keep_default_na=False,
+                na_values={column: [""] for column in header if column not in _TEXT_COLUMNS},
+                float_precision="round_trip" if name == "coefficients.csv" else None,
+            )
+        except ValueError as error:
+            raise InputError(f"{path} is damaged ({error}). Run the pipeline again to restore it.") from None
+        if "source" not in header or (table.source == "").any():
+            raise InputError(
+                f"{path} is cut short, or was saved in another layout. Run the pipeline again to restore it."
+            )
+        return table
