@@ -10,6 +10,7 @@ from zonefit.units import Series, Units
 
 NOAA_URL = "https://hdsc.nws.noaa.gov/pub/hdsc/data"
 _TO_12_HOURS: list[Any] = ["5m", "10m", "15m", "30m", "1h", "2h", "3h", "6h", "12h"]
+_TO_72_HOURS: list[Any] = [*_TO_12_HOURS, "24h", "48h", "72h"]
 
 Product = Literal["gpkg", "kml", "tables", "report", "workbook", "web", "cell_curves"]
 StateCode = Annotated[str, BeforeValidator(lambda value: str(value).strip().upper())]
@@ -17,27 +18,30 @@ VolumeCode = Annotated[str, AnyCase, Field(pattern=r"^[a-z][a-z0-9]*$")]
 
 
 class Grids(Section):
-    url: str | None = Field(None, description=f"A mirror laid out as `<url>/tx/tx2yr05ma.zip`. Unset: {NOAA_URL}.")
-    folder: str | None = Field(None, description="Read .zip, .asc or .tif grids here, instead of downloading.")
-    sample: bool = Field(False, description="Use invented sample grids, which are not for design.")
+    url: str | None = Field(
+        default=None, description=f"A mirror laid out as `<url>/tx/tx2yr05ma.zip`. Unset: {NOAA_URL}."
+    )
+    folder: str | None = Field(default=None, description="Read .zip, .asc or .tif grids here, instead of downloading.")
+    sample: bool = Field(default=False, description="Use invented sample grids, which are not for design.")
     pattern: str | None = Field(
-        None,
+        default=None,
         description="File names other than NOAA's, with `{duration}`, `{ari}` and optionally `{series}`, "
         "`{volume}` and `*`. A duration without a unit is in minutes.",
     )
     unit: DepthUnit | None = Field(
-        None, description="Unit of the values. Unset: the unit that a GeoTIFF declares, else NOAA's `0.001in`."
+        default=None, description="Unit of the values. Unset: the unit that a GeoTIFF declares, else NOAA's `0.001in`."
     )
-    crs: str | None = Field(None, description="CRS of grids that lack one, such as `EPSG:4269`.")
-    source: str | None = Field(None, description="How the products name the data source.")
+    crs: str | None = Field(default=None, description="CRS of grids that lack one, such as `EPSG:4269`.")
+    source: str | None = Field(default=None, description="How the products name the data source.")
     volumes: dict[VolumeCode, Several[StateCode]] = Field(
-        {}, description="Move states to another NOAA volume, as in `{ma: [DE, MD]}`."
+        default={}, description="Move states to another NOAA volume, as in `{ma: [DE, MD]}`."
     )
     fill_from: Several[VolumeCode] = Field(
-        [], description="Also fetch these volumes, to fill nodata cells on the border. Those in the run always fill."
+        default=[],
+        description="Also fetch these volumes, to fill nodata cells on the border. Those in the run always fill.",
     )
-    timeout_s: float = Field(30, gt=0, description="How long the server may stay silent.")
-    retries: int = Field(4, ge=0, le=10, description="Further tries for each file, after waits that double.")
+    timeout_s: float = Field(default=30, gt=0, description="How long the server may stay silent.")
+    retries: int = Field(default=4, ge=0, le=10, description="Further tries for each file, after waits that double.")
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -52,19 +56,19 @@ class Grids(Section):
 
 class Polygons(Section):
     file: str = Field(description="Polygons in any format and CRS that GDAL reads.")
-    layer: str | None = Field(None, description="The layer, where the file has several.")
-    crs: str | None = Field(None, description="CRS of a file that lacks one.")
-    encoding: str | None = Field(None, description="Code page of a shapefile that does not declare one.")
-    id: str | None = Field(None, description="The column of codes. Rows with the same code are one area.")
-    name: str | None = Field(None, description="The column of names.")
+    layer: str | None = Field(default=None, description="The layer, where the file has several.")
+    crs: str | None = Field(default=None, description="CRS of a file that lacks one.")
+    encoding: str | None = Field(default=None, description="Code page of a shapefile that does not declare one.")
+    id: str | None = Field(default=None, description="The column of codes. Rows with the same code are one area.")
+    name: str | None = Field(default=None, description="The column of names.")
 
 
 class Regions(Polygons):
-    file: str | None = Field(None, description="Your own polygons, in place of counties.")  # type: ignore[assignment]
+    file: str | None = Field(default=None, description="Your own polygons, in place of counties.")  # type: ignore[assignment]
     states: Several[StateCode] = Field(
-        [], description="Postal codes of states whose bundled counties are the regions, or `all`."
+        default=[], description="Postal codes of states whose bundled counties are the regions, or `all`."
     )
-    only: Several[str] = Field([], description='Run these alone: names, codes, or as in "Lake, IL".')
+    only: Several[str] = Field(default=[], description='Run these alone: names, codes, or as in "Lake, IL".')
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -77,37 +81,46 @@ class Regions(Polygons):
 
 class CustomZones(Polygons):
     regions: Several[str] = Field(min_length=1, description="The regions whose zones these polygons replace.")
-    governing: str | None = Field(None, description="A zone whose curve is published for the whole region.")
+    governing: str | None = Field(default=None, description="A zone whose curve is published for the whole region.")
 
 
 class WatershedUnits(Polygons):
-    split: bool = Field(False, description="Split along isohyets a unit that misses the target alone.")
+    split: bool = Field(default=False, description="Split along isohyets a unit that misses the target alone.")
 
 
 class Zoning(Section):
     method: Annotated[Literal["isohyet", "none", "units"], AnyCase] = Field(
-        "isohyet", description="`isohyet` splits regions, `none` leaves them whole, `units` joins `zoning.units`."
+        default="isohyet",
+        description="`isohyet` splits regions, `none` leaves them whole, `units` joins `zoning.units`.",
     )
-    refine: bool = Field(True, description="Search for fewer, smoother zones. `false` is the report's algorithm.")
+    refine: bool = Field(
+        default=True, description="Search for fewer, smoother zones. `false` is the report's algorithm."
+    )
     metric: Annotated[Literal["half_range", "worst"], AnyCase] = Field(
-        "half_range", description="The target applies to spatial error (`half_range`) or worst deviation (`worst`)."
+        default="half_range",
+        description="The target applies to spatial error (`half_range`) or worst deviation (`worst`).",
     )
     cells: Annotated[Literal["covered", "centre"], AnyCase] = Field(
-        "covered", description="A polygon's cells: all that it covers, or those whose centres it holds."
+        default="covered", description="A polygon's cells: all that it covers, or those whose centres it holds."
     )
-    target_pct: Percent = Field(10, description="The largest error that a zone may have.")
-    targets: dict[str, Percent] = Field({}, description="Other targets, by region name or code.")
+    target_pct: Percent = Field(default=10, description="The largest error that a zone may have.")
+    targets: dict[str, Percent] = Field(default={}, description="Other targets, by region name or code.")
     max_zones: dict[str, Count] = Field(
-        {}, description="Most zones in a region: one number for all, or by region, as in `{default: 4, Brewster: 8}`."
+        default={},
+        description="Most zones in a region: one number for all, or by region, as in `{default: 4, Brewster: 8}`.",
     )
     series: Annotated[Series, AnyCase] | None = Field(
-        None, description="The series that is zoned. Unset: `pds`, or `ams` in a run without it."
+        default=None, description="The series that is zoned. Unset: `pds`, or `ams` in a run without it."
     )
-    durations: Ascending[Duration] = Field(_TO_12_HOURS, min_length=1, description="Durations that are zoned.")
-    aris: Ascending[Count] = Field([2, 5, 10, 25, 50, 100], min_length=1, description="ARIs that are zoned, in years.")
-    custom: Several[CustomZones] = Field([], description="An agency's own zones for some regions.")
-    units: WatershedUnits | None = Field(None, description="The polygons that `method: units` joins.")
-    keep: str | None = Field(None, description="Earlier results, whose zones stay wherever they meet the target.")
+    durations: Ascending[Duration] = Field(default=_TO_12_HOURS, min_length=1, description="Durations that are zoned.")
+    aris: Ascending[Count] = Field(
+        default=[2, 5, 10, 25, 50, 100], min_length=1, description="ARIs that are zoned, in years."
+    )
+    custom: Several[CustomZones] = Field(default=[], description="An agency's own zones for some regions.")
+    units: WatershedUnits | None = Field(default=None, description="The polygons that `method: units` joins.")
+    keep: str | None = Field(
+        default=None, description="Earlier results, whose zones stay wherever they meet the target."
+    )
 
     @field_validator("max_zones", mode="before")
     @classmethod
@@ -123,10 +136,12 @@ class Zoning(Section):
 
 class Fit(Section):
     objective: Annotated[Literal["log", "press", "depth", "minimax"], AnyCase] = Field(
-        "log", description="What the fit minimises."
+        default="log", description="What the fit minimises."
     )
-    durations: Ascending[Duration] = Field([*_TO_12_HOURS, "24h", "48h", "72h"], description="Durations fitted.")
-    aris: Ascending[Count] = Field([2, 5, 10, 25, 50, 100, 500], min_length=1, description="ARIs fitted, in years.")
+    durations: Ascending[Duration] = Field(default=_TO_72_HOURS, description="Durations fitted.")
+    aris: Ascending[Count] = Field(
+        default=[2, 5, 10, 25, 50, 100, 500], min_length=1, description="ARIs fitted, in years."
+    )
 
     @model_validator(mode="after")
     def _enough_durations(self) -> Self:
@@ -137,25 +152,35 @@ class Fit(Section):
 
 
 class Config(Section):
-    format_version: Literal[1] = Field(1, description="The version of this format.")
-    results: str = Field("results/zonefit", min_length=1, description="The folder to publish into.")
-    cache: str = Field("cache", min_length=1, description="Zips, GeoTIFFs and intermediates. Configs may share it.")
-    units: Annotated[Units, AnyCase] = Field("english", description="Inches (`english`) or millimetres (`si`).")
-    series: Several[Annotated[Series, AnyCase]] = Field(
-        ["pds", "ams"], min_length=1, description="Partial duration series, annual maximum series, or both."
+    format_version: Literal[1] = Field(default=1, description="The version of this format.")
+    results: str = Field(default="results/zonefit", min_length=1, description="The folder to publish into.")
+    cache: str = Field(
+        default="cache", min_length=1, description="Zips, GeoTIFFs and intermediates. Configs may share it."
     )
-    grids: Grids = Field(Grids(), description="Where the rainfall grids come from.")
-    regions: Regions = Field(Regions(), description="The areas to zone.")
-    zoning: Zoning = Field(Zoning(), description="How regions are split.")
-    fit: Fit | Literal[False] = Field(Fit(), description="How curves are fitted. `false` gives zones alone.")
+    units: Annotated[Units, AnyCase] = Field(default="english", description="Inches (`english`) or millimetres (`si`).")
+    series: Several[Annotated[Series, AnyCase]] = Field(
+        default=["pds", "ams"], min_length=1, description="Partial duration series, annual maximum series, or both."
+    )
+    grids: Grids = Field(default=Grids(), description="Where the rainfall grids come from.")
+    regions: Regions = Field(default=Regions(), description="The areas to zone.")
+    zoning: Zoning = Field(default=Zoning(), description="How regions are split.")
+    fit: Fit | Literal[False] = Field(default=Fit(), description="How curves are fitted. `false` gives zones alone.")
     products: Several[Annotated[Product, AnyCase]] = Field(
-        ["gpkg", "kml", "tables", "report", "workbook", "web"],
+        default=["gpkg", "kml", "tables", "report", "workbook", "web"],
         description="What to publish. `cell_curves` adds every cell's own e, b and d as GeoTIFFs.",
     )
-    sweep: Ascending[Percent] = Field([], description="Also count the zones that each of these targets would need.")
-    compare: str | None = Field(None, description="Earlier results or a coefficient table, to compare this run with.")
-    gauges: Several[Any] = Field([], description="Gauge analyses. With no `grids` or `regions`, these alone run.")
-    dask_scheduler: str | None = Field(None, description="Address of a dask.distributed scheduler for array work.")
+    sweep: Ascending[Percent] = Field(
+        default=[], description="Also count the zones that each of these targets would need."
+    )
+    compare: str | None = Field(
+        default=None, description="Earlier results or a coefficient table, to compare this run with."
+    )
+    gauges: Several[Any] = Field(
+        default=[], description="Gauge analyses. With no `grids` or `regions`, these alone run."
+    )
+    dask_scheduler: str | None = Field(
+        default=None, description="Address of a dask.distributed scheduler for array work."
+    )
 
     @field_validator("fit", mode="before")
     @classmethod

@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from isal import isal_zlib
+from isal.igzip_lib import IsalError
 
 from zonefit.errors import InputError, listed
 
@@ -43,7 +44,7 @@ def read_zipped_grid(path: Path) -> Zipped:
                     f"{_MOST_PRJ_BYTES:,} for a .prj. Clip the grid to your regions."
                 )
             return Zipped(grid.filename, _expand(path, archive, grid), _expand(path, archive, prj) if prj else None)
-    except (zipfile.BadZipFile, zlib.error, isal_zlib.error, struct.error, EOFError, RuntimeError, ValueError) as error:
+    except (zipfile.BadZipFile, zlib.error, IsalError, struct.error, EOFError, RuntimeError, ValueError) as error:
         raise InputError(f"{path} is not a whole zip file ({error}). Fetch it again.") from None
 
 

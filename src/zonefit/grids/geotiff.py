@@ -1,8 +1,10 @@
 """Writing grids as tiled, compressed GeoTIFFs."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
@@ -13,7 +15,7 @@ from zonefit.grids.reading import NODATA, Grid
 _PROFILE = {"tiled": True, "blockxsize": 128, "blockysize": 128, "compress": "deflate", "zlevel": 1, "sparse_ok": True}
 
 
-def placement(lattice: Lattice) -> dict[str, Any]:
+def _placement(lattice: Lattice) -> dict[str, Any]:
     """The arguments that put a rasterio dataset on a lattice."""
     transform = Affine(lattice.dx, 0, lattice.west, 0, -lattice.dy, lattice.north)
     return {"crs": lattice.crs, "transform": transform, "width": lattice.ncols, "height": lattice.nrows}
@@ -27,9 +29,29 @@ def geotiff_bytes(grid: Grid) -> bytes:
     values, whole = grid.values, grid.values.dtype.kind == "i"
     if whole and values.max() <= np.iinfo(np.int16).max:
         values = values.astype(np.int16)
-    options = placement(grid.lattice) | _PROFILE | {"predictor": 2 if whole else 3}
+    options = _placement(grid.lattice) | _PROFILE | {"predictor": 2 if whole else 3}
     with MemoryFile() as memory:
         with memory.open(driver="GTiff", count=1, dtype=values.dtype, nodata=NODATA, **options) as dataset:
             dataset.scales, dataset.units = (grid.inches_per_value,), ("in",)
             dataset.write(values[None])
+        return memory.read()
+
+
+def cog_bytes(bands: NDArray[np.float32], lattice: Lattice, units: Mapping[str, str], tags: Mapping[str, str]) -> bytes:
+    """A Cloud-Optimized GeoTIFF of bands shaped (band, row, column), named by the keys of ``units``."""
+    # e, b and d only make a curve together, so overviews pick one cell's values and never average them.
+    options = {
+        "compress": "deflate",
+        "level": 1,
+        "predictor": "yes",
+        "blocksize": 256,
+        "overview_resampling": "nearest",
+    }
+    with MemoryFile() as memory:
+        with memory.open(
+            driver="COG", count=len(bands), dtype="float32", nodata=np.nan, **_placement(lattice), **options
+        ) as dataset:
+            dataset.descriptions, dataset.units = tuple(units), tuple(units.values())
+            dataset.update_tags(**tags)
+            dataset.write(bands)
         return memory.read()

@@ -11,7 +11,7 @@ def parse_integers(text: NDArray[np.uint8], out: NDArray[np.int32]) -> bool:
     count = digits = value = 0
     sign = 1
     for place in range(len(text) + 1):
-        char = np.int64(text[place]) if place < len(text) else np.int64(32)
+        char = int(text[place]) if place < len(text) else 32
         if 48 <= char <= 57:
             value = value * 10 + (char - 48)
             digits += 1

@@ -56,15 +56,14 @@ def open_grids(
         if len({path.stem for path in paths}) > 1:
             raise InputError(f"{listed(paths)} all hold the {key} storm. Keep one in the folder.")
     files = {key: GridFile(paths[0], unit, crs) for key, paths in volumes[name].items()}
-    return stack_of(files, common_lattice({str(file.path): file.lattice() for file in files.values()}))
+    lattice = common_lattice({str(file.path): file.lattice() for file in files.values()})
+    return stack_of(files, lattice, range(lattice.nrows), range(lattice.ncols), _CHUNK_CELLS)
 
 
 def stack_of(
-    files: Mapping[GridKey, GridFile], lattice: Lattice, rows: range | None = None, cols: range | None = None
+    files: Mapping[GridKey, GridFile], lattice: Lattice, rows: range, cols: range, chunk: int = -1
 ) -> xarray.DataArray:
-    """Grids on one lattice, as ``open_grids`` gives them. A block named by ``rows`` and ``cols`` is one chunk a grid."""
-    chunk = _CHUNK_CELLS if rows is None else -1
-    rows, cols = rows or range(lattice.nrows), cols or range(lattice.ncols)
+    """A block of grids on one lattice, as ``open_grids`` gives them. By default each grid is one chunk."""
     series, aris, durations = (sorted(set(values)) for values in zip(*files, strict=True))
     reader = _Reader(dict(files), (series[::-1], aris, durations), rows, cols)
     chunks = dask.array.core.normalize_chunks((1, 1, 1, chunk, chunk), reader.shape)

@@ -73,7 +73,7 @@ def _volumes_by_shard(plan: Plan, selection: Selection, listing: Listing | None)
     others = sorted(at_hand - noaa_codes(config))
     if len(others) > 1:
         plan.warnings.append(
-            f"{config.grids.folder} holds several sets of grids: {listed(others)}. Where they overlap, the first is used."
+            f"{config.grids.folder} holds several sets of grids: {listed(others)}. Where they overlap, the first wins."
         )
     wanted = {}
     for shard in selection.shards:

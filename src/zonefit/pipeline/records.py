@@ -5,7 +5,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from isal import igzip, isal_zlib
+from isal import igzip
+from isal.igzip_lib import IsalError
 
 from zonefit.files import write_bytes
 
@@ -26,5 +27,5 @@ def save_record(path: Path, record: Any) -> None:
 def _unpacked(path: Path) -> bytes:
     try:
         return igzip.decompress(path.read_bytes())
-    except (OSError, EOFError, zlib.error, isal_zlib.error):
+    except (OSError, EOFError, zlib.error, IsalError):
         return b""
