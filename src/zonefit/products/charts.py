@@ -106,6 +106,12 @@ def duration_axis(durations_min: Iterable[float]) -> Axis:
     return Axis("Duration", log=True, ticks={minutes: duration(minutes) for minutes in durations_min})
 
 
+def nearest(have: Iterable[float], wanted: Iterable[float]) -> list[float]:
+    """Of the ARIs or durations at hand, the nearest by ratio to each of those wanted, in order and without repeats."""
+    choices = list(have)
+    return sorted({min(choices, key=lambda value: abs(math.log(value / goal))) for goal in wanted})
+
+
 def round_steps(low: float, high: float, most: int = 6) -> list[float]:
     """At most ``most`` + 1 round, evenly spaced numbers from ``low`` to ``high``."""
     power = 10.0 ** math.floor(math.log10((high - low) / most))
@@ -118,7 +124,7 @@ class _Scale:
 
     def __init__(self, axis: Axis, values: Sequence[ArrayLike], *, floor_at_zero: bool = False) -> None:
         self.axis = axis
-        seen = self._straight(np.concatenate([np.ravel(part) for part in (*values, [])]))
+        seen = self._straight(np.concatenate([np.empty(0), *map(np.ravel, values)]))
         seen = seen[np.isfinite(seen)]
         low, high = (seen.min(), seen.max()) if seen.size else (0.0, 1.0)
         margin = 0.04 * (high - low) if high - low > 1e-9 * abs(high) else 0.1 * abs(high) or 1.0

@@ -33,6 +33,12 @@ def duration(minutes: float) -> str:
     return f"{text[:-1]} {'min' if text[-1] == 'm' else text[-1]}"
 
 
+def storm(ari_yr: float, duration_min: float, series: str = "") -> str:
+    """A storm for reading: ``100-year, 24 h`` or ``2-year, 5 min, AMS``."""
+    unbroken = duration(duration_min).replace(" ", "\N{NO-BREAK SPACE}")
+    return ", ".join(filter(None, (f"{ari_yr:g}-year", unbroken, series.upper())))
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     """``1 zone``, ``1,204 zones``."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
@@ -56,7 +62,7 @@ def environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     made.filters.update(number=number, duration=duration, counted=counted)
-    made.globals.update(asset=asset, version=__version__)
+    made.globals.update(asset=asset, storm=storm, version=__version__)
     return made
 
 

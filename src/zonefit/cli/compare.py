@@ -1,0 +1,37 @@
+"""zonefit compare"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from zonefit.units import format_duration, parse_duration
+
+_SIDE = "A results folder, a coefficient table (CSV or xlsx), or TxDOT's 2015 workbook."
+
+
+def command(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help=_SIDE)],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The same choices.")],
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the page and the tables.")],
+    durations: Annotated[
+        str | None, typer.Option("--durations", metavar="15m,1h", help="Where to compare. Default: ten, 5m to 24h.")
+    ] = None,
+) -> None:
+    """Show what changed between two sets of coefficients."""
+    from zonefit.audit.compare import compare
+
+    minutes = [parse_duration(text) for text in durations.split(",")] if durations else None
+    found = compare(old, new, out, durations_min=minutes)
+    for warning in found.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    if found.sample:
+        print("SAMPLE DATA, NOT FOR DESIGN")
+    print(f"Places compared: {found.places:,}. Some intensity rose at {len(found.undersized):,}.")
+    for row in found.undersized.head(5).itertuples():
+        storm = f"{row.ari_yr:g}-year {format_duration(row.duration_min)} {row.series.upper()}".strip()
+        print(f"  {row.change_pct:+6.1f}%  {row.region or row.region_id} {row.zone}".rstrip() + f", {storm}")
+    if len(found.unmatched):
+        print(f"Places and curves on one side only: {len(found.unmatched):,}. See {out / 'unmatched.csv'}")
+    print(f"Open {found.page}")

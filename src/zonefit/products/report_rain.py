@@ -1,0 +1,71 @@
+"""The map of one region in the report: its zones over the rain field, with each zone's extreme cells."""
+
+import base64
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from markupsafe import Markup
+from PIL import Image
+
+from zonefit.geometry import LONLAT, transformer
+from zonefit.products.maps import WET, Classes, Sheet, svg_paths
+from zonefit.products.pages import render, storm
+from zonefit.products.report_data import Review
+from zonefit.results import RainMap
+from zonefit.units import FROM_INCHES
+
+_MOST_MARKED_ZONES = 40  # Past this, labels and marks would hide the map.
+
+
+def rain_figure(review: Review, region: Any, zones: Sequence[Any], rain: RainMap) -> Markup:
+    sheet = Sheet([region.geometry], review.crs, flat=True)
+    drawn = sheet.drawn([zone.geometry for zone in zones])
+    depths = rain.depths_in.astype(float) * FROM_INCHES[review.manifest["units"]]
+    classes = Classes.spanning(f"Depth ({review.depth_unit})", np.nanmin(depths), np.nanmax(depths), WET)
+    west, south, east, north = rain.bounds
+    corner, opposite = sheet.place([[west, north], [east, south]])
+    marked = zones if len(zones) <= _MOST_MARKED_ZONES else []
+    custom = review.custom_zones.get((region.region_id, zones[0].curve_zone))
+    return render(
+        "report_rain.html",
+        title=f"Zones over the rain: {storm(rain.key.ari_yr, rain.key.duration_min, rain.key.series)}",
+        sheet=sheet,
+        classes=classes,
+        picture=_picture(classes.index(depths), classes.colours),
+        box=[*corner.round(1), *(opposite - corner).round(1)],
+        zones=list(zip(zones, svg_paths(drawn), strict=True)),
+        labels=_labels(marked, drawn) if len(marked) > 1 else [],
+        cells=_extreme_cells(review, sheet, marked),
+        governing=None if custom is None else (zones[0].curve_zone, sheet.paths([custom])[0]),
+        noun=review.noun,
+    )
+
+
+def _picture(indexes: np.ndarray, colours: Sequence[str]) -> str:
+    """A PNG as base64, clear where the index is past the last colour."""
+    image = Image.fromarray(indexes.astype(np.uint8))
+    image.putpalette(bytes.fromhex("".join(colour[1:] for colour in colours) + "ffffff"))
+    stream = io.BytesIO()
+    image.save(stream, "PNG", transparency=len(colours))
+    return base64.b64encode(stream.getvalue()).decode()
+
+
+def _labels(zones: Sequence[Any], drawn: np.ndarray) -> list[tuple[str, int, int]]:
+    """Each zone's short name, at the point deepest inside it."""
+    centres = shapely.get_coordinates(shapely.maximum_inscribed_circle(drawn, 5))[::2].round().astype(int).tolist()
+    return [(re.sub(r"^Zone-(\d+)$", r"\1", zone.zone), x, y) for zone, (x, y) in zip(zones, centres, strict=True)]
+
+
+def _extreme_cells(review: Review, sheet: Sheet, zones: Sequence[Any]) -> list[tuple[str, Any, int, int]]:
+    cells = [("wettest", zone, zone.error_max_lon, zone.error_max_lat) for zone in zones]
+    cells += [("driest", zone, zone.error_min_lon, zone.error_min_lat) for zone in zones]
+    points = np.array([cell[2:] for cell in cells]).reshape(-1, 2)
+    if change := transformer(LONLAT, review.crs):
+        points = np.column_stack(change.transform(*points.T.tolist()))
+    return [
+        (cell[0], cell[1], x, y) for cell, (x, y) in zip(cells, sheet.place(points).round().astype(int), strict=True)
+    ]
