@@ -9,10 +9,12 @@ import typer
 
 from zonefit.errors import InputError
 
+_TABLES = ("audit", "coefficients", "depths", "maxima", "region_depths", "regions", "sweep")
+
 
 class BoundName(StrEnum):
-    lower = "lower"
-    upper = "upper"
+    LOWER = "lower"
+    UPPER = "upper"
 
 
 SourceArgument = Annotated[
@@ -45,7 +47,7 @@ def plain(**options: Any) -> dict[str, Any]:
 def protect(inputs: Iterable[Path | str | None], outputs: Iterable[Path | None]) -> None:
     """Refuse to write over an input, or over the tables of an input folder."""
     sources = [Path(path) for path in inputs if path]
-    kept = sources + [source / name for source in sources for name in ("depths.csv", "coefficients.csv", "maxima.csv")]
+    kept = sources + [source / f"{name}.csv" for source in sources for name in _TABLES]
     for output in filter(None, outputs):
         if output.exists() and any(path.exists() and output.samefile(path) for path in kept):
             raise InputError(f"{output} is part of the input, and would be lost. Write to another file.")

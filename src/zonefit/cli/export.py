@@ -3,7 +3,7 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -48,28 +48,18 @@ def command(
     durations: DurationsOption = None,
 ) -> None:
     """Write a zone's or a site's depths or coefficients for drainage software."""
-    from zonefit.curves.fitted import fit_curves
     from zonefit.files import write_text
     from zonefit.products.exports import export_text
-    from zonefit.products.sources import is_results, open_depth_table, refuse_options
+    from zonefit.products.sources import open_curves, open_depth_table, refuse_options
 
     protect([source], [out])
-    place = plain(county=county, zone=zone, at=at, series=series)
-    reading = plain(station=station, unit=unit, bound=bound, url=url)
-    rain: Any
-    if to != "coefficients":
-        refuse_options(f"--to {to}", objective=objective, durations=durations)
-        rain = table = open_depth_table(source, **place, **reading)
-    elif source and is_results(source):
-        from zonefit.products.zone_source import zone_curves
-
-        refuse_options("a zone's published coefficients", objective=objective, durations=durations, **reading)
-        rain = zone_curves(source, **place)
-        table = rain.table
-    else:
-        table = open_depth_table(source, **place, **reading)
-        rain = fit_curves(table, **plain(objective=objective or "log", durations=durations))
-    text = export_text(rain, **plain(layout=to, units=units))
+    site = plain(county=county, zone=zone, at=at, station=station, series=series, unit=unit, bound=bound, url=url)
+    fit = plain(objective=objective, durations=durations)
+    curves = open_curves(source, **fit, **site) if to == "coefficients" else None
+    if not curves:
+        refuse_options(f"--to {to}", **fit)
+    table = curves.table if curves else open_depth_table(source, **site)
+    text = export_text(curves or table, **plain(layout=to, units=units))
     if out:
         write_text(out, text)
         print(*table.describe(), f"Wrote {out}", sep="\n")

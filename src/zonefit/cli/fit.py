@@ -86,7 +86,8 @@ def command(
     reading = plain(station=station, series=series, unit=unit, bound=bound)
     forms = [name for name in FORMS if (name, objective) != ("cef", "press")] if form == "all" else [form.value]
     fits, failures = [], []
-    for file in files or [None]:
+    sources: list[Path | None] = [*files] if files else [None]
+    for file in sources:
         try:
             tables = (
                 read_depth_tables(file, **reading) if file else [open_depth_table(**plain(at=at, url=url), **reading)]
@@ -97,7 +98,7 @@ def command(
                 for name in forms
             ]
         except (ZonefitError, OSError) as error:
-            if len(files or ()) < 2:
+            if len(sources) < 2:
                 raise
             failures.append(explain(error))
     if fits and plot:
@@ -107,7 +108,7 @@ def command(
     if fits:
         _show(fits, output, shown)
     if failures:
-        raise InputError("\n".join([f"{len(failures)} of {len(files or ())} files were not fitted.", *failures]))
+        raise InputError("\n".join([f"{len(failures)} of {len(sources)} files were not fitted.", *failures]))
 
 
 def _show(fits: list[tuple["DepthTable", "Curves"]], output: Format, shown: dict[str, Any]) -> None:

@@ -34,6 +34,7 @@ def command(
         str | None, typer.Option(metavar="E,B,D", help="Coefficients in place of SOURCE; b is in --units.")
     ] = None,
     depth: Annotated[float | None, typer.Option(help="A depth in --units, for a pattern, in place of SOURCE.")] = None,
+    curve: Annotated[bool, typer.Option("--curve", help="Take depths from SOURCE's curve, not its table.")] = False,
     county: CountyOption = None,
     zone: ZoneOption = None,
     at: AtOption = None,
@@ -49,7 +50,7 @@ def command(
 ) -> None:
     """Make a design storm from a zone, a point, a gauge or typed coefficients."""
     from zonefit.cli.output import print_table
-    from zonefit.products.sources import open_depth_table, refuse_options
+    from zonefit.products.sources import open_curves, open_depth_table, refuse_options
     from zonefit.storms.hyetographs import design_storm
     from zonefit.storms.pattern_files import read_pattern
     from zonefit.storms.swmm import write_swmm
@@ -63,9 +64,9 @@ def command(
         refuse_options("alternating blocks", quartile=quartile, percentile=percentile)
     rain: Any
     if ebd is None and depth is None:
-        rain = open_depth_table(source, **place)
+        rain = (open_curves if curve else open_depth_table)(source, **place)
     else:
-        refuse_options("typed values", **place)
+        refuse_options("typed values", curve=curve or None, **place)
         rain = depth if ebd is None else _numbers(ebd)
     storm = design_storm(
         rain,
@@ -82,7 +83,7 @@ def command(
         plot_storm(storm, plot)
     if swmm:
         write_swmm(storm, swmm)
-    print_table(storm.columns(), output, notes=storm.describe(), hide=["source"])
+    print_table(storm.columns(), output, notes=storm.describe(), hide=["ari_yr", "series", "name", "source"])
 
 
 def _numbers(text: str) -> tuple[float, ...]:

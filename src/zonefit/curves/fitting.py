@@ -70,7 +70,7 @@ def fit_shared_d(durations_min: ArrayLike, intensity: ArrayLike, objective: Obje
 
 def fit_error_pct(e: ArrayLike, b: ArrayLike, d: ArrayLike, durations_min: ArrayLike, intensity: ArrayLike) -> Floats:
     """100 * max |curve / intensity - 1| over the durations, for curves (...) and intensities (..., D)."""
-    return 100 * np.abs(intensity_table(e, b, d, durations_min) / intensity - 1).max(axis=-1)
+    return 100 * np.abs(np.divide(intensity_table(e, b, d, durations_min), intensity) - 1).max(axis=-1)
 
 
 def _checked(durations_min: ArrayLike, intensity: ArrayLike, objective: str) -> tuple[Floats, _Line]:

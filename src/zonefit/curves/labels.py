@@ -1,13 +1,14 @@
 """What the words around a table's numbers say: durations, ARIs, units and series."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from zonefit.errors import InputError
-from zonefit.tabular.numbers import parse_number
+from zonefit.tabular.reader import Table
 from zonefit.units import Series, depth_unit, parse_duration
 
-_NUMBER = r"(\d[\d.,]*|\.\d+)"
+_NUMBER = r"(\d[\d.,]*(?: \d{3}|e[-+]?\d+)?|\.\d+)"
 _TIME = r"m|mins?|minutes?|h|hrs?|hours?|d|days?"
 _PREFIX = r"(?:(?:t|tr|rp|ari|p|i|d|depth|intensity)[\s_=]*)?"
 _DURATION = re.compile(rf"{_PREFIX}{_NUMBER}[\s_-]*({_TIME})?")
@@ -25,7 +26,7 @@ class Unit(NamedTuple):
     per_min: float | None = None
 
     def __str__(self) -> str:
-        return self.length + {None: "", 1: "/min", 60: "/h", 1440: "/day"}[self.per_min]
+        return self.length + {0: "", 1: "/min", 60: "/h", 1440: "/day"}[int(self.per_min or 0)]
 
 
 class Label(NamedTuple):
@@ -37,25 +38,21 @@ class Label(NamedTuple):
 
 def _plain(cell: str) -> str:
     """A label without case, a closing remark in brackets, or the marks that NOAA and spreadsheets put round it."""
-    dashed = re.sub("[\u2010-\u2015\u2212]", "-", cell[:80].lower())
-    return re.sub(r"\s*[(\[].*", "", dashed).strip(" '\u2018\u2019:.\u00a0")
+    dashed = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell[:80]).lower())
+    return re.sub(r"\s*[(\[].*", "", dashed).strip(" '\u2018\u2019:.")
 
 
-def _number(text: str) -> float | None:
-    return parse_number(text, ".") or parse_number(text, ",")
-
-
-def duration_label(cell: str) -> Label | None:
+def duration_label(table: Table, cell: str) -> Label | None:
     """``5-min:``, ``2 h`` or ``15`` as a label; None for other text."""
     match = _DURATION.fullmatch(_plain(cell))
-    number = _number(match[1]) if match else None
+    number = table.to_number(match[1]) if match else None
     return Label(number, match[2] or "") if match and number else None
 
 
-def ari_label(cell: str) -> Label | None:
+def ari_label(table: Table, cell: str) -> Label | None:
     """``100-yr``, ``T100``, ``'1/100``, ``1%`` or ``100`` as a label, in years if it has a unit; else None."""
     match = _ARI.fullmatch(_plain(cell))
-    number = _number(match[2]) if match else None
+    number = table.to_number(match[2]) if match else None
     if not match or not number:
         return None
     if (match[3] or "").startswith("%"):
@@ -96,7 +93,7 @@ def years_of(labels: list[Label], heading: str, name: str) -> list[float]:
 
 def parse_unit(text: str) -> Unit:
     """A unit typed by a user or held in a ``unit`` column: ``mm``, ``in/h``, ``inches per hour``."""
-    length, *per = re.split(r"\s*(?:/|\bper\b)\s*(?=[a-z])", text.strip().lower(), maxsplit=1)
+    length, *per = re.split(r"\s*(?:/|\bper\b)\s*(?=[a-z])", text.strip(" .").lower(), maxsplit=1)
     if per and not re.fullmatch(_TIME, per[0]):
         raise InputError(f"{text!r} is not a unit of rain. Use in, mm, in/h or mm/h.")
     return Unit(depth_unit(length), parse_duration(f"1{per[0]}") if per else None)
@@ -104,7 +101,7 @@ def parse_unit(text: str) -> Unit:
 
 def stated_unit(words: str, name: str) -> Unit | None:
     """The unit of rain that titles and headings give, if any."""
-    words = words.lower()
+    words = unicodedata.normalize("NFKC", words).lower()
     found = {parse_unit(f"{length}/{per}" if per else length) for length, per in _LENGTH.findall(words)}
     if len({unit.length for unit in found}) > 1 or re.search(r"\bl\s*/\s*\(?s|hundredth|thousandth|tenth", words):
         raise InputError(f"{name}: its headings do not give one plain unit of rain. Say which it is with --unit.")

@@ -4,6 +4,7 @@ import re
 
 from zonefit.curves.entries import Entries
 from zonefit.curves.labels import (
+    Unit,
     ari_label,
     duration_label,
     minutes_of,
@@ -42,6 +43,13 @@ def _matching(keys: list[str], pattern: re.Pattern[str]) -> list[int]:
     return [column for column, key in enumerate(keys) if pattern.fullmatch(key)]
 
 
+def _unit(table: Table, row: int, cell: str) -> Unit:
+    try:
+        return parse_unit(cell)
+    except InputError as error:
+        raise InputError(f"{table.where(row)}: {error}") from None
+
+
 def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int], bound: Bound | None) -> list[Entries]:
     table = table.take([row for row, cells in enumerate(table.rows) if len(cells) > 1])  # Not a closing remark.
     if not table.rows:
@@ -50,7 +58,7 @@ def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int]
     for column, parse, convert in ((columns[0], duration_label, minutes_of), (columns[1], ari_label, years_of)):
         cells, labels = table.texts(column), {}
         for cell in dict.fromkeys(cells):
-            if (label := parse(cell)) is None:
+            if (label := parse(table, cell)) is None:
                 where = table.where(cells.index(cell))
                 raise InputError(f"{where}: {cell[:40]!r} is not a value for {table.header[column]!r}. Mend the row.")
             labels[cell] = label
@@ -69,17 +77,20 @@ def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int]
     usual = stated_series(titles) or ("ams" if table.find_column("distribution") is not None else None)
     found: dict[tuple[str, ...], Entries] = {}
     first_units = {}
-    for row, key in enumerate(zip(*map(optional, _SITE_COLUMNS), series, strict=True)):
+    sites = ([" ".join(cell.split()) for cell in optional(column)] for column in _SITE_COLUMNS)
+    for row, key in enumerate(zip(*sites, series, strict=True)):
         if key not in found:
             site = " ".join(filter(None, key[:-1]))
             found[key] = Entries(
                 f"{table.name}, {site}" if site else table.name,
                 site or name,
                 sources[row] or name,
-                parse_unit(units[row]) if units[row] else unit,
+                _unit(table, row, units[row]) if units[row] else unit,
                 stated_series(series[row]) or usual,
                 called_intensity="intensity" in heading.lower(),
             )
+            if heading == "mean" and table.find_column("region_id") is not None:
+                found[key].notes.append("These are an area's mean depths; `zonefit lookup` gives its design error.")
             first_units[key] = units[row].lower()
         if units[row].lower() != first_units[key]:
             raise InputError(f"{table.where(row)}: the unit changes to {units[row]!r}. Use one unit for a site.")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from zonefit.curves.entries import Entries
@@ -12,7 +13,7 @@ from zonefit.tabular.reader import HEADER_ROWS, Table
 
 Bound = Literal["lower", "upper"]
 
-_Parser = Callable[[str], Label | None]
+_Parser = Callable[[Table, str], Label | None]
 _FACT = re.compile(
     r"(data type|time series type|project area|location name|station name|latitude|longitude|elevation|source|note"
     r"|site|warning)"
@@ -31,8 +32,17 @@ class _Header(NamedTuple):
 
 def read_wide(table: Table, name: str, bound: Bound | None) -> Entries | None:
     """The values of a wide table, or of its 90% ``bound``; None if the file holds no such table."""
-    header = next(filter(None, (_header_at(table, row) for row in range(min(len(table.rows) - 1, HEADER_ROWS)))), None)
+    table = _in_order(table)
+    top = range(min(len(table.rows), HEADER_ROWS))
+    header = next(filter(None, (_header_at(table, row) for row in top)), None)
     if header is None:
+        for row in top:
+            label = duration_label(table, table.rows[row][0])
+            if label and label.unit and _holds_values(table.rows[row]):
+                raise InputError(
+                    f"{table.where(row)}: the durations start here, but the row above does not give an ARI for each "
+                    "column of values. Write it like: Duration, 2, 10, 100."
+                )
         return None
     blocks, texts = _blocks(table, header)
     if bound not in blocks:
@@ -46,7 +56,7 @@ def read_wide(table: Table, name: str, bound: Bound | None) -> Entries | None:
     entries = _described(table, header, texts, name)
     rows = blocks[bound]
     parse = duration_label if header.durations_down else ari_label
-    side = [label for row in rows if (label := parse(table.rows[row][0]))]
+    side = [label for row in rows if (label := parse(table, table.rows[row][0]))]
     above = _text(table, header.row - 1) if header.row else ""
     # A heading above the corner may give the axis's unit; a title there ("24-hour storms") does not.
     heading = header.corner + (f" {above}" if re.search(r"(?i)duration|aep|probab", above) else "")
@@ -57,6 +67,19 @@ def read_wide(table: Table, name: str, bound: Bound | None) -> Entries | None:
             ari, duration = (across, down) if header.durations_down else (down, across)
             entries.add(aris[ari], durations[duration], _value(table, row, across + 1), table.where(row))
     return entries
+
+
+def _in_order(table: Table) -> Table:
+    """Where a header names a duration column and ARIs with their unit, those columns alone, with durations first."""
+    for row, cells in enumerate(table.rows[:HEADER_ROWS] if table.delimiter != " " else []):
+        side = [column for column, cell in enumerate(cells) if re.match(r"(?i)(storm )?duration", cell)]
+        if len(side) == 1:
+            labels = {column: label for column, cell in enumerate(cells) if (label := ari_label(table, cell))}
+            if labels and all(label.unit for label in labels.values()) and [*side, *labels] != list(range(len(cells))):
+                under = range(row, len(table.rows))
+                kept = [[table.cell(each, column) for column in (*side, *labels)] for each in under]
+                return replace(table, rows=table.rows[:row] + kept)
+    return table
 
 
 def _text(table: Table, row: int) -> str:
@@ -79,10 +102,10 @@ def _holds_values(cells: list[str]) -> bool:
     return numbers > 0 and 2 * numbers >= len(filled)
 
 
-def _trailing(cells: list[str], parse: _Parser) -> list[Label]:
+def _trailing(table: Table, cells: list[str], parse: _Parser) -> list[Label]:
     labels: list[Label] = []
     for cell in reversed(cells):
-        if (label := parse(cell)) is None:
+        if (label := parse(table, cell)) is None:
             break
         labels.append(label)
     return labels[::-1]
@@ -96,11 +119,11 @@ def _header_at(table: Table, row: int) -> _Header | None:
         return None
     found = []
     for durations_down, across, down in ((True, ari_label, duration_label), (False, duration_label, ari_label)):
-        labels, first = _trailing(cells, across), down(under[0][0])
+        labels, first = _trailing(table, cells, across), down(table, under[0][0])
         corner = " ".join(cells[: len(cells) - len(labels)])
         width = max(map(len, under)) - 1
         lined_up = len(labels) == width or (len(labels) == len(cells) - 1 and len(labels) > max(width - 2, 1))
-        if labels and first and lined_up and not down(corner):
+        if labels and first and lined_up and not down(table, corner):
             header = _Header(row, corner, labels, durations_down)
             if first.unit or any(label.unit for label in labels):
                 return header
@@ -124,7 +147,7 @@ def _blocks(table: Table, header: _Header) -> tuple[dict[str | None, list[int]],
     texts, bound = [], None
     for row, cells in enumerate(table.rows):
         is_header = cells == table.rows[header.row]
-        if row > header.row and not is_header and parse(cells[0]):
+        if row > header.row and not is_header and parse(table, cells[0]):
             if len(cells) > len(header.labels) + 1:
                 raise InputError(f"{table.where(row)} has more values than the header has columns. Mend the row.")
             blocks.setdefault(bound, []).append(row)

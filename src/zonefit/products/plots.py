@@ -3,11 +3,12 @@
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import FormatStrFormatter, LogLocator, MultipleLocator, NullFormatter
 
 from zonefit.curves.fitted import Curves
@@ -20,7 +21,13 @@ from zonefit.units import DEPTH_UNIT, FROM_INCHES, INTENSITY_UNIT, Units, format
 MAX_PANELS = 24
 # What each format would otherwise stamp on the file, and make it differ from run to run.
 _METADATA: dict[str, dict[str, None]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
-_STYLE = {"font.size": 9, "text.parse_math": False, "svg.hashsalt": "zonefit", "axes.grid": True, "grid.alpha": 0.25}
+_STYLE: Any = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "svg.hashsalt": "zonefit",
+    "axes.grid": True,
+    "grid.alpha": 0.25,
+}
 _PANEL_IN = (7.0, 7.4)
 
 
@@ -37,7 +44,7 @@ def plot_curves(curves: Curves | Sequence[Curves], path: Path | str, *, units: U
             shown = units or fit.table.units
             upper, lower = panel.subplots(2, sharex=True, height_ratios=(3, 1.2))
             _draw_fit(upper, lower, fit, shown)
-            panel.suptitle(textwrap.shorten(fit.table.label, 70), fontweight="bold")
+            _title(panel, textwrap.shorten(fit.table.label, 70), fit.table.origin)
             _caption(upper, [*fit.describe(shown), *fit.table.describe()])
         _save(figure, Path(path))
 
@@ -60,7 +67,7 @@ def plot_storm(storm: Storm, path: Path | str) -> None:
         total.set_ylabel(f"Cumulative depth ({unit})", color=RED)
         total.set_ylim(bottom=0)
         total.grid(visible=False)
-        figure.suptitle(storm.title, fontweight="bold")
+        _title(figure, storm.title, storm.origin)
         _caption(steps, storm.notes)
         _save(figure, Path(path))
 
@@ -88,6 +95,11 @@ def _draw_fit(upper: Axes, lower: Axes, fit: Curves, units: Units) -> None:
             ticks.append(minutes)
     lower.set_xticks(ticks, [format_duration(minutes) for minutes in ticks])
     lower.set_xticks([], minor=True)
+
+
+def _title(figure: FigureBase, title: str, origin: str) -> None:
+    sample = "NOT FOR DESIGN" in origin
+    figure.suptitle(f"{title}\n{origin}" if sample else title, fontweight="bold", color=RED if sample else INK)
 
 
 def _caption(axes: Axes, lines: Sequence[str]) -> None:

@@ -1,17 +1,16 @@
-"""One site's depth table, from whichever source a user names."""
+"""One site's depth table or curves, from whichever source a user names."""
 
 from pathlib import Path
+from typing import Any
 
 from zonefit.curves.depths import DepthTable
+from zonefit.curves.fitted import Curves, Durations, fit_curves
+from zonefit.curves.fitting import Objective
 from zonefit.curves.reading import read_depth_tables
 from zonefit.curves.wide import Bound
 from zonefit.errors import InputError, listed
+from zonefit.manifest import MANIFEST, read_manifest
 from zonefit.units import Series
-
-
-def is_results(source: Path | str | None) -> bool:
-    """Whether a source is the results folder of a run."""
-    return source is not None and (Path(source) / "manifest.json").is_file()
 
 
 def open_depth_table(
@@ -39,11 +38,13 @@ def open_depth_table(
             raise InputError("No source is given. Name a file or a results folder, or a site with --at LAT,LON.")
         refuse_options("NOAA's point service", county=county, zone=zone, station=station, unit=unit)
         return fetch_depth_table(*at, series=series or "pds", bound=bound, url=url)
-    if is_results(source):
+    if _holds_zones(source):
         from zonefit.products.zone_source import zone_depth_table
+        from zonefit.results import open_results
 
         refuse_options("a results folder", station=station, unit=unit, bound=bound, url=url)
-        return zone_depth_table(Path(source), county=county, zone=zone, at=at, series=series)
+        results = open_results(source)
+        return zone_depth_table(results, results.zone(county=county, zone=zone, at=at), series)
     tables = read_depth_tables(source, station=station, series=series, unit=unit, bound=bound)
     refuse_options(f"{source}, which is not a results folder", county=county, zone=zone, at=at, url=url)
     names = list(dict.fromkeys(table.name for table in tables))
@@ -52,6 +53,30 @@ def open_depth_table(
     if len(tables) > 1:
         raise InputError(f"{source} holds more than one series. Choose with --series pds or --series ams.")
     return tables[0]
+
+
+def open_curves(
+    source: Path | str | None = None,
+    *,
+    objective: Objective | None = None,
+    durations: Durations | None = None,
+    **site: Any,
+) -> Curves:
+    """The curves of one site, named as for `open_depth_table`: a zone's as published, or a table's by `fit_curves`."""
+    if source is None or not _holds_zones(source):
+        return fit_curves(open_depth_table(source, **site), objective=objective or "log", durations=durations)
+    from zonefit.products.zone_source import zone_curves
+    from zonefit.results import open_results
+
+    place, series = {name: site.pop(name, None) for name in ("county", "zone", "at")}, site.pop("series", None)
+    refuse_options("a zone's published curves", objective=objective, durations=durations, **site)
+    results = open_results(source)
+    return zone_curves(results, results.zone(**place), series)
+
+
+def _holds_zones(source: Path | str) -> bool:
+    """Whether a source is the results folder of a run on grids. A gauge folder's manifest lists no shards."""
+    return (Path(source) / MANIFEST).is_file() and bool(read_manifest(Path(source)).get("shards"))
 
 
 def refuse_options(source: str, **options: object) -> None:

@@ -13,7 +13,7 @@ from zonefit.curves.fitted import Curves
 from zonefit.errors import InputError, listed
 from zonefit.storms.pattern_files import read_pattern
 from zonefit.storms.patterns import Pattern
-from zonefit.units import DEPTH_UNIT, FROM_INCHES, Units, format_duration
+from zonefit.units import DEPTH_UNIT, FROM_INCHES, Series, Units, format_duration
 
 MAX_STEPS = 200_000
 # A table says nothing of rain within its shortest duration. Up to this length, taking it as steady does little harm.
@@ -31,7 +31,7 @@ class Storm:
     ----------
     depth_in : (N,) the rain in each step, in inches whatever ``units`` is.
     units : how to show it.
-    origin : the data source.
+    series, name, origin : those of the depth table that it came from, if any.
     notes : the site, source, series, method and warnings, a line each.
     """
 
@@ -39,6 +39,8 @@ class Storm:
     step_min: float
     ari_yr: float | None
     units: Units
+    series: Series | None
+    name: str
     origin: str
     notes: tuple[str, ...]
 
@@ -58,7 +60,7 @@ class Storm:
         return [f"Storm: {self.title}", step, *self.notes]
 
     def columns(self) -> dict[str, list[Any]]:
-        """start_min, end_min, depth, unit, cumulative and source. The rounded depths sum to the rounded total."""
+        """The storm as a table, in its units. The rounded depths sum to the rounded total."""
         steps = self.depth_in.size
         edges = (np.arange(steps + 1) * self.step_min).round(6).tolist()
         cumulative = (self.depth_in.cumsum() * FROM_INCHES[self.units]).round(_DECIMALS)
@@ -68,6 +70,9 @@ class Storm:
             "depth": np.diff(cumulative, prepend=0).round(_DECIMALS).tolist(),
             "unit": [DEPTH_UNIT[self.units]] * steps,
             "cumulative": cumulative.tolist(),
+            "ari_yr": [self.ari_yr] * steps,
+            "series": [self.series] * steps,
+            "name": [self.name] * steps,
             "source": [self.origin] * steps,
         }
 
@@ -104,12 +109,13 @@ def design_storm(
     needed = ends[-1:] if shape else ends
     if isinstance(source, DepthTable | Curves):
         table = source if isinstance(source, DepthTable) else source.table
-        ari_yr, units, origin = _one_ari(table, ari_yr), units or table.units, table.origin
+        ari_yr, units = _one_ari(table, ari_yr), units or table.units
+        series, name, origin = table.series, table.name, table.origin
         fitted = source if isinstance(source, Curves) else None
         depth, notes = _from_curves(fitted, ari_yr, needed) if fitted else _from_table(table, ari_yr, needed)
         notes = table.describe() + notes
     else:
-        units = units or "english"
+        units, series, name = units or "english", None, ""
         depth, origin, notes = _from_typed(source, needed, units, shape)
     if shape:
         steps = depth[-1] * np.diff(shape.fallen(ends / duration), prepend=0)
@@ -124,7 +130,7 @@ def design_storm(
         rising = np.maximum.accumulate(depth)
         steps = alternating_blocks(np.diff(rising, prepend=0), peak)
         notes += [f"Method: alternating block, peak at {peak:.0%} of the storm", *_nesting_notes(ends, depth, steps)]
-    return Storm(steps, step_min, ari_yr, units, origin, tuple(notes))
+    return Storm(steps, step_min, ari_yr, units, series, name, origin, tuple(notes))
 
 
 def alternating_blocks(blocks: Floats, peak: float) -> Floats:
@@ -162,7 +168,8 @@ def _from_table(table: DepthTable, ari_yr: float, times: Floats) -> tuple[Floats
     span = f"{table.label} has depths from {format_duration(shortest)} to {format_duration(longest)}"
     if not shortest <= times[-1] <= longest:
         raise InputError(
-            f"{span}, and none for a storm of {format_duration(times[-1])}. Give a duration in that range."
+            f"{span}, and none for a storm of {format_duration(times[-1])}. "
+            "Give a duration in that range, or extrapolate with --curve."
         )
     notes = []
     if times[0] < shortest:
@@ -174,7 +181,11 @@ def _from_table(table: DepthTable, ari_yr: float, times: Floats) -> tuple[Floats
 
 def _from_curves(curves: Curves, ari_yr: float, times: Floats) -> tuple[Floats, list[str]]:
     depth = curves.intensity(times)[curves.aris_yr.searchsorted(ari_yr)] * times / 60
-    return depth, curves.describe()[1:] + curves.outside_note(times[0], times[-1])
+    return depth, [
+        "Depths are from the fitted curve",
+        *curves.describe()[1:],
+        *curves.outside_note(times[0], times[-1]),
+    ]
 
 
 def _from_typed(

@@ -9,13 +9,14 @@ from zonefit.curves.equation import Floats
 from zonefit.curves.labels import time_unit
 from zonefit.errors import InputError, listed
 from zonefit.storms.patterns import BUILT_IN, Pattern
-from zonefit.tabular.numbers import parse_number
 from zonefit.tabular.reader import Table, column_key, read_table
 from zonefit.units import parse_duration
 
 MAX_POINTS = 200_000
 # A cumulative pattern may dip by this share of its total, as rounding makes it. More is a slip, or not cumulative.
 _LARGEST_DIP = 0.01
+_TIME_WORDS = r"(?i)time|hour|\bhr|minute|duration"
+_CASE_TITLE = r"(?i)cumulative percentages.*cases$"
 _CASES = {"1": "first", "2": "second", "3": "third", "4": "fourth", "all": "all"}
 
 
@@ -31,7 +32,7 @@ def read_pattern(source: Path | str, *, quartile: int | str | None = None, perce
         if sum(map(len, table.rows)) > MAX_POINTS:
             raise InputError(f"{table.name} is past the limit of {MAX_POINTS:,} values for a pattern.")
         lines = [" ".join(cells) for cells in table.rows]
-        if any(re.search(r"(?i)cumulative percentages.*cases$", line) for line in lines):
+        if any(re.search(_CASE_TITLE, line) for line in lines):
             return _temporal(table, lines, str(quartile or "all").lower(), 50 if percentile is None else percentile)
         pattern = _nrcs(table, lines) or _plain(table)
     elif key in BUILT_IN:
@@ -52,7 +53,7 @@ def _nrcs(table: Table, lines: list[str]) -> Pattern | None:
             rain = [number for word in words if (number := table.to_number(word)) is not None]
             if len(rain) != int(match[2]):
                 raise InputError(f"{table.name} promises {match[2]} points and holds {len(rain)}. Get a whole copy.")
-            time = np.arange(len(rain)) * (parse_number(match[1].replace(",", ".")) or 0.0)
+            time = np.linspace(0, (len(rain) - 1) * float(match[1].replace(",", ".")), len(rain))
             return _pattern(table, Path(table.name).name, time, np.array(rain), 60)
     return None
 
@@ -61,10 +62,10 @@ def _temporal(table: Table, lines: list[str], quartile: str, percentile: float) 
     """Five tables of hours against cumulative percentages, with a column for each percentile."""
     if quartile not in _CASES:
         raise InputError(f"{quartile!r} is not a quartile. Use {listed(_CASES)}.")
-    titles = [row for row, line in enumerate(lines) if re.search(r"(?i)cumulative percentages.*cases$", line)]
+    titles = [row for row, line in enumerate(lines) if re.search(_CASE_TITLE, line)]
     start = next((row for row in titles if f"for {_CASES[quartile]}" in lines[row].lower()), None)
     if start is None:
-        raise InputError(f"{table.name} has no table for the {_CASES[quartile]} quartile case. Choose another.")
+        raise InputError(f"{table.name} has no table for --quartile {quartile}. Choose another, or get a whole copy.")
     part = table.take(range(start, min([row for row in titles if row > start], default=len(lines))))
     heads = next((cells for cells in part.rows if cells[-1].endswith("%")), [])
     percents = [table.to_number(cell.rstrip("% ")) for cell in heads]
@@ -79,7 +80,10 @@ def _temporal(table: Table, lines: list[str], quartile: str, percentile: float) 
 
 
 def _time(table: Table, cell: str) -> float | None:
-    """A number; or the minutes in ``1:30``."""
+    """A number; or the minutes in ``1:30`` or ``1.5 h``."""
+    if cell[-1:].isalpha() and (match := re.fullmatch(r"([\d.,]+) ?(min|hr?)", cell)):
+        number = table.to_number(match[1])
+        return number and number * parse_duration(f"1{match[2]}")
     clock = re.fullmatch(r"(\d{1,4}):(\d\d)(?::(\d\d))?", cell)
     return int(clock[1]) * 60 + int(clock[2]) + int(clock[3] or 0) / 60 if clock else table.to_number(cell)
 
@@ -91,27 +95,30 @@ def _plain(table: Table) -> Pattern:
     if not rows:
         raise InputError(f"{table.name} holds no pattern. Give a column of time and a column of cumulative rain.")
     header = table.rows[rows[0] - 1] if rows[0] else []
-    for row in range(rows[0], rows[-1]):
-        cells = table.rows[row]
-        if _time(table, cells[0]) is None and cells != header and not cells[0].startswith("#"):
+    for row, cells in enumerate(table.rows):
+        among = rows[0] < row < rows[-1] and cells != header
+        beside = row in (rows[0] - 1, rows[-1] + 1) and len(cells) == 2 and table.to_number(cells[1]) is not None
+        if (among or beside) and _time(table, cells[0]) is None and not re.match(r"#(?![A-Z/0]+[!?]?$)", cells[0]):
             raise InputError(f"{table.where(row)}: {cells[0][:40]!r} is not a number. Mend or remove the row.")
     if re.search(r"(?i)increment|intensity", " ".join(header)) and not re.search(r"(?i)cum", " ".join(header)):
         raise InputError(f"{table.name} is headed {listed(header)}. A pattern is cumulative: add up its steps.")
     body = table.take(rows)
     width = max(map(len, body.rows))
+    if width == 1 and header and re.match(_TIME_WORDS, header[0]):
+        raise InputError(f"{table.name} has times and no rain. Add a column of cumulative rain.")
     if len(rows) == 1 or width == 1:
         rain = body.numbers(0) if width == 1 else np.array([body.number(0, column) for column in range(width)])
         rain = rain if rain[0] == 0 else np.r_[0, rain]
         return _pattern(table, name, np.arange(rain.size, dtype=float), rain, None)
     named = len(header) == width
-    times = [c for c in range(width) if named and re.search(r"(?i)time|hour|\bhr|minute|duration", header[c])]
+    times = [c for c in range(width) if named and re.search(_TIME_WORDS, header[c])]
     at = times[0] if times else 0
     others = [column for column in range(width) if column != at]
     rains = others if width == 2 else [c for c in others if named and re.search("(?i)cum", header[c])]
     if len(rains) != 1:
         raise InputError(f"{table.name} has {width} columns. Keep two: time, and cumulative rain.")
     time = np.array([_time(table, cell) for cell in body.texts(at)], dtype=float)
-    unit = "min" if ":" in body.cell(0, at) else time_unit(header[at] if named else " ".join(header))
+    unit = "min" if table.to_number(body.cell(1, at)) is None else time_unit(header[at] if named else " ".join(header))
     return _pattern(table, name, time, body.numbers(rains[0]), parse_duration(f"1{unit}") if unit else None)
 
 

@@ -1,0 +1,123 @@
+import contextlib
+import random
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from zonefit.errors import InputError, ZonefitError
+from zonefit.storms.hyetographs import design_storm
+from zonefit.storms.pattern_files import read_pattern
+from zonefit.storms.patterns import TYPE_II, TYPE_III
+
+TEMPORAL = "gauges/storms/tx_3_24h_temporal.csv"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_text(text):
+        (tmp_path / "p.csv").write_text(text, encoding="utf-8")
+        return read_pattern(tmp_path / "p.csv")
+
+    return read_text
+
+
+@pytest.mark.parametrize("name", ["I", "IA", "II", "III", "A", "B", "C", "D"])
+def test_nrcs_tables(data, name):
+    path = data / "gauges/storms" / (f"SCS_{name}.txt" if "I" in name else f"NOAA_{name}.txt")
+    expected = np.array(path.read_text(encoding="ascii").partition("\n")[2].split(), dtype=float)
+    built_in = {"II": [TYPE_II], "III": [TYPE_III]}.get(name, [])
+    for pattern in (read_pattern(path), *built_in):
+        assert (pattern.duration_min, pattern.notes) == (1440, ())
+        assert_allclose(pattern.fallen(np.linspace(0, 1, 241)), expected, atol=1e-12)
+
+
+def test_built_in_names():
+    assert all(read_pattern(name) is TYPE_II for name in ("type2", "Type II", "SCS_II", "nrcs-type-2", "II"))
+    assert read_pattern("NRCS Type III") is TYPE_III
+    with pytest.raises(InputError, match="neither a file nor a built-in pattern"):
+        read_pattern("type1")
+
+
+def test_noaa_temporal_distribution(data):
+    assert read_pattern(data / TEMPORAL, quartile=1, percentile=10).fallen(2 / 24) == pytest.approx(0.4883)
+    assert read_pattern(data / TEMPORAL, quartile="1").fallen(2 / 24) == pytest.approx(0.1835)
+    halfway = [read_pattern(data / TEMPORAL, quartile=quartile).fallen(0.5) for quartile in (1, 2, 3, 4)]
+    assert halfway == sorted(set(halfway), reverse=True)
+    assert read_pattern(data / TEMPORAL).name.endswith("all cases, 50%")
+    with pytest.raises(InputError, match="no 55% column"):
+        read_pattern(data / TEMPORAL, percentile=55)
+    with pytest.raises(InputError, match="do not apply"):
+        read_pattern("type2", quartile=1)
+
+
+@pytest.mark.parametrize("text", ["0, 60, 59.9, 100", "0\n60\n59.9\n100\n"])
+def test_a_dip_gives_no_negative_step_and_keeps_the_total(read, text):
+    storm = design_storm(2.0, pattern=read(text), duration_min=15)
+    assert_allclose(storm.depth_in, [1.2, 0, 0.8], atol=1e-12)
+    assert "dips from 60 to 59.9" in storm.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "duration"),
+    [
+        ("Time (h),Cumulative\n0,0\n0.5,0.1\n1,0.6\n2,1\n", 120),
+        ("Our storm\nCumulative %;Minutes\n10;30\n60;60\n100,0;120\n", 120),
+        ("0:00 0\n0:30 0.1\n1:00 0.6\n2:00 1\n", 120),
+        ("0 h,0\n0.5 h,0.1\n1 h,0.6\n2 h,1\n", 120),
+        ("time_min,step,cumulative\n30,0.1,0.1\n60,0.5,0.6\n120,0.4,1\n", 120),
+        ("0,0\n25,10\n50,60\n100,100\n", None),
+        ("0.1\n0.6\n0.8\n1\n", None),
+    ],
+)
+def test_plain_layouts(read, text, duration):
+    pattern = read(text)
+    assert (pattern.duration_min, pattern.notes) == (duration, ())
+    assert_allclose(pattern.fallen([0, 0.25, 0.5, 0.75, 1]), [0, 0.1, 0.6, 0.8, 1])
+
+
+def test_an_odd_total_is_noted(read):
+    assert "ends at 0.66" in read("0,0.2,0.66").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("0.1\n0.5\n0.3\n0.1\n", "not cumulative"),
+        ("Time (h),Incremental\n1,0.1\n2,0.4\n3,0.5\n", "A pattern is cumulative"),
+        ("0,0\n2,0.5\n1,0.7\n3,1\n", "Times must rise"),
+        ("0,0\n1,\n2,1\n", "blank or negative"),
+        ("0,0\nx,0.5\n2,1\n", "line 2: 'x'"),
+        ("Time (h),Rain\n#DIV/0!,0\n1,0.5\n2,1\n", "line 2"),
+        ("Time (h)\n0\n1\n2\n", "times and no rain"),
+        ("0,0.2\n1,1\n", "starts with no rain"),
+        ("0,0,0\n1,2,3\n", "3 columns"),
+        ("Rainfall Distribution Time increment 0.1 Num of Points 5\n0 0.1 0.5\n", "promises 5 points and holds 3"),
+        ("0\n" * 200_001, "limit of 200,000"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_refusals(read, text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+@pytest.mark.filterwarnings("error")
+def test_damaged_files_give_a_sound_storm_or_our_own_error(read, data):
+    rng = random.Random(2)
+    samples = ["Time (h),Cum\n0,0\n0.5,0.1\n1,0.6\n2,1\n", "0,60,100", "0:00 0\n0:30 1\n"]
+    samples += [(data / name).read_text(encoding="ascii") for name in (TEMPORAL, "gauges/storms/SCS_I.txt")]
+    made = 0
+    for _ in range(600):
+        text = rng.choice(samples)
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(text) + 1)
+            text = (
+                text[:at] + rng.choice(["", *',;\t\n "-.:%0', "e99", "nan"]) + text[at + rng.choice([0, 1, 9, 9999]) :]
+            )
+        with contextlib.suppress(ZonefitError):
+            storm = design_storm(1.0, pattern=read(text), duration_min=60)
+            assert storm.depth_in.min() >= 0
+            assert storm.depth_in.sum() == pytest.approx(1)
+            made += 1
+    assert 50 < made < 550
