@@ -27,7 +27,8 @@ class CoefficientSet:
     curves : ``place`` (a row of ``places``), series (empty if not stated), ari_yr, e, b (in/h) and d.
     shapes : each place's polygon; None for a table.
     fitted_min : the shortest and longest durations that the curves were fitted on, if known.
-    doubts : what is wrong with the name or code of a region, by the region as it is now called.
+    notes : what was assumed or passed over in reading it.
+    doubts : what is wrong with the names and codes of its regions.
     """
 
     label: str
@@ -37,7 +38,7 @@ class CoefficientSet:
     places: pd.DataFrame
     curves: pd.DataFrame
     notes: list[str]
-    doubts: list[tuple[RegionName, str]]
+    doubts: list[str]
     shapes: gpd.GeoSeries | None = None
     fitted_min: tuple[float, float] | None = None
 
@@ -57,15 +58,17 @@ def read_sides(old: Path, new: Path, new_label: str | None) -> tuple[Coefficient
     labels = [str(old), str(new)] if old.name == new.name else [path.resolve().name for path in (old, new)]
     sides = [_read(old, labels[0]), _read(new, new_label or labels[1])]
     # The side that says more about its regions is settled first, and guides the other.
-    order = sorted(
-        (0, 1), key=lambda i: (sides[i].shapes is None, not any(sides[i].places.region_id), -len(sides[i].places))
-    )
+    order = sorted((0, 1), key=lambda index: _detail(sides[index]), reverse=True)
     known: list[RegionName] = []
     for index in order:
         if sides[index].shapes is None:
             sides[index] = _identified(sides[index], known)
         known = sides[index].regions
     return sides[0], sides[1]
+
+
+def _detail(side: CoefficientSet) -> tuple[bool, bool, bool, int]:
+    return side.shapes is not None, any(side.places.region_id), any(side.places.state), len(side.places)
 
 
 def _read(path: Path, label: str) -> CoefficientSet:
@@ -91,7 +94,7 @@ def _identified(side: CoefficientSet, others: list[RegionName]) -> CoefficientSe
             f"{side.label} has two different curves for {again.region.iloc[0]}, under different spellings or codes. "
             "Remove one, or add a zone or state column that tells them apart."
         )
-    doubts = [(found.region, f"{entry.name}: {found.doubt}") for entry, found in identities.items() if found.doubt]
+    doubts = [f"{side.label}: {entry.name}: {found.doubt}." for entry, found in identities.items() if found.doubt]
     places, curves = _split(rows)
     return replace(side, places=places, curves=curves, doubts=doubts)
 

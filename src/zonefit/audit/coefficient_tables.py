@@ -156,7 +156,7 @@ def _curve_columns(table: Table) -> list[_Columns]:
 
 
 def _read_ari(table: Table, row: int, column: int) -> float:
-    label = ari_label(table.cell(row, column))
+    label = ari_label(table, table.cell(row, column))
     if label is None:
         raise InputError(f"{table.where(row)}: {table.cell(row, column)[:40]!r} is not an ARI. Write years, as in 100.")
     return years_of([label], table.header[column], table.where(row))[0]

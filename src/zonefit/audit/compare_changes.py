@@ -93,12 +93,13 @@ def find_changes(old: CoefficientSet, new: CoefficientSet, durations_min: Sequen
     """Pair the places and curves of two sets, and evaluate both at each duration."""
     pairing = pair_places(old, new)
     pairs = pairing.pairs
+    warnings = [*old.doubts, *new.doubts]
     if pairs.empty:
+        have = [listed((region.name or region.id for region in side.regions), 3) for side in (old, new)]
         raise InputError(
-            f"{old.label} and {new.label} have no place in common: one has {listed(old.regions, 3)}, and the other "
-            f"{listed(new.regions, 3)}. Check that both cover the same ground."
+            f"{old.label} and {new.label} have no place in common: one has {have[0]}, and the other "
+            f"{have[1]}. {warnings[0] if warnings else 'Check that both cover the same ground.'}"
         )
-    warnings = [f"{side.label}: {doubt}." for side in (old, new) for _, doubt in side.doubts]
     before, after = _in_shared_series(old, new, warnings)
     curves = (
         pairs[["old", "new"]]

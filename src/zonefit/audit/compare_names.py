@@ -34,6 +34,7 @@ class _Gazetteer:
         counties = {county.id: county for county in county_names()}
         self.counties = RegionFinder(counties.values())
         self.own = RegionFinder(region for region in others if not _is_county(region, counties))
+        self.spellings: dict[str, str] = {}
         self.other_ids = {region.id for region in others}
         self.postal_codes = {county.state for county in counties.values()}
         # Codes of another kind, such as an agency's own county numbers, say nothing about a name.
@@ -78,7 +79,8 @@ class _Gazetteer:
         if coded and not named:
             return Identity(coded, f"{belongs}, and the name is unknown; matched by code")
         doubt = f"could be {', '.join(map(str, named))}; add a state or FIPS column" if named else ""
-        return Identity(RegionName("" if coded else entry.id, entry.name, entry.state), doubt)
+        name = self.spellings.setdefault(name_key(entry.name), entry.name)
+        return Identity(RegionName("" if coded else entry.id, name, entry.state), doubt)
 
 
 def _is_county(region: RegionName, counties: dict[str, RegionName]) -> bool:

@@ -25,7 +25,7 @@ _INSET_LABEL = 30
 _INSETS = {"AK": "AK", "HI": "HI", "PR": "PR, VI", "VI": "PR, VI", "GU": "GU, MP", "MP": "GU, MP", "AS": "AS"}
 
 # From ColorBrewer's colour-blind-safe schemes YlOrBr, GnBu and PRGn.
-WARM = ("#fffbd9", "#fee391", "#fe9929", "#cc4c02", "#662506")
+WARM = ("#ffffe5", "#fff7bc", "#fee391", "#fec44f", "#ec7014", "#b53f03", "#662506")
 WET = ("#f7fcf0", "#ccebc5", "#7bccc4", "#2b8cbe", "#0b5aa0")
 _DIVERGING = ("#762a83", "#af8dc3", "#e7d4e8", "#f7f7f7", "#d9f0d3", "#7fbf7b", "#1b7837")
 _NO_VALUE = "#b9bfc6"
@@ -40,7 +40,7 @@ class Classes:
     colours: Sequence[str]
 
     @classmethod
-    def spanning(cls, label: str, low: float, high: float, ramp: Sequence[str] = WARM) -> "Classes":
+    def spanning(cls, label: str, low: float, high: float, ramp: Sequence[str]) -> "Classes":
         edges = [edge for edge in round_steps(low, high, 8) if low < edge < high] if high - low > 1e-9 else [high]
         return cls(label, edges, blend(ramp, len(edges) + 1))
 
@@ -170,7 +170,6 @@ def choropleth(
     tips: Sequence[str] = (),
     links: Sequence[str] = (),
     borders: Sequence[str] = (),
-    caption: str = "",
 ) -> Markup:
     """A ``figure`` of areas coloured by value. With ``tips``, each area tells of itself, and follows its link."""
     colours = [*classes.colours, _NO_VALUE]
@@ -188,5 +187,4 @@ def choropleth(
         no_value=_NO_VALUE if _NO_VALUE in members else "",
         borders="".join(borders),
         dense=len(paths) > 1000,
-        caption=caption,
     )

@@ -121,9 +121,7 @@ class Review:
         e, b, d, _ = np.moveaxis(self.coefficients[index], -1, 0)
         return intensity_table(e, b, d, durations_min)
 
-    def error_classes(self, target_pct: float) -> Classes:
-        """Colours for the error that the target bounds, which turn dark where it is passed."""
+    def error_classes(self, target_pct: float, label: str = "") -> Classes:
+        """Colours that turn dark where the target is passed. By default they are for the error that it bounds."""
         edges = [target_pct * share for share in (0.25, 0.5, 0.75, 1, 1.5, 2)]
-        return Classes(
-            f"{self.metric.label} (%)", edges, ("#ffffe5", "#fff7bc", "#fee391", "#fec44f", "#ec7014", *WARM[3:])
-        )
+        return Classes(f"{label or self.metric.label} (%)", edges, WARM)

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from zonefit.products.charts import BLUE, GREY, INK, RED, Axis, Bars, Line, Mark, Points, chart, nearest
 from zonefit.products.heat import heat_table
-from zonefit.products.maps import Classes, Sheet, choropleth, svg_paths
+from zonefit.products.maps import Classes, Sheet, choropleth
 from zonefit.products.pages import number, storm
 from zonefit.products.report_data import MEASURES, Measure, Review
 
@@ -33,9 +33,9 @@ class Overview:
         self._review, self._regions, self._zones, self._root = review, regions, zones, root
         self._sheet = Sheet(regions.geometry, review.crs, regions.state)
         self._region_paths = self._sheet.paths(regions.geometry, regions.state)
-        self._zone_paths = svg_paths(self._sheet.drawn(zones.geometry, zones.state))
+        self._zone_paths = self._sheet.paths(zones.geometry, zones.state)
 
-    def _map(self, title: str, rows: pd.DataFrame, values: Any, classes: Classes, caption: str = "") -> Markup:
+    def _map(self, title: str, rows: pd.DataFrame, values: Any, classes: Classes) -> Markup:
         """A map of the regions or of the zones, on which each leads to its page unless they are too small to pick."""
         of_zones = rows is self._zones
         names = rows["name"] + " " + rows.zone if of_zones else rows["name"]
@@ -50,22 +50,22 @@ class Overview:
             tips=() if of_zones and len(rows) > _MOST_TIPS else tips,
             links=(self._root + rows.link).tolist(),
             borders=[path for path, count in divided if count > 1] if of_zones else (),
-            caption=caption,
         )
 
     def error_maps(self) -> list[Markup]:
         review, regions, zones = self._review, self._regions, self._zones
-        classes, label = review.error_classes(review.zoning["target_pct"]), review.metric.label
+        target_pct = review.zoning["target_pct"]
+        classes, label = review.error_classes(target_pct), review.metric.label
         maps = [
             self._map(f"{label} of undivided {review.nouns}", regions, regions.error_pct, classes),
             self._map(f"{label} of the zones", zones, zones.error_pct, classes),
         ]
         for title, values, label in (
-            ("Fit error of the zones", zones.fit_error_pct, "Fit error (%)"),
-            ("Worst under-design in each zone", -zones.design_low_pct, "Curve below the wettest cell (%)"),
+            ("Fit error of the zones", zones.fit_error_pct, "Fit error"),
+            ("Worst under-design in each zone", -zones.design_low_pct, "Curve below the wettest cell"),
         ):
             if values.notna().any():
-                maps.append(self._map(title, zones, values, Classes.spanning(label, values.min(), values.max())))
+                maps.append(self._map(title, zones, values, review.error_classes(target_pct, label)))
         return maps
 
     def ranking(self) -> Markup:
@@ -120,7 +120,7 @@ class Overview:
                 above[:, aris.index(ari), durations.index(minutes)],
                 classes,
             )
-            for ari in nearest(aris, (2, 10, 100))
+            for ari in nearest(aris, (2, 5, 100))
         ]
         medians = np.ma.median(np.ma.masked_invalid(above), axis=0).filled(np.nan)
         return {"maps": maps, "table": heat_table("Median over the zones (%)", aris, durations, medians, classes)}

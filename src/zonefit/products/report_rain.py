@@ -26,8 +26,6 @@ def rain_figure(review: Review, region: Any, zones: Sequence[Any], rain: RainMap
     drawn = sheet.drawn([zone.geometry for zone in zones])
     depths = rain.depths_in.astype(float) * FROM_INCHES[review.manifest["units"]]
     classes = Classes.spanning(f"Depth ({review.depth_unit})", np.nanmin(depths), np.nanmax(depths), WET)
-    west, south, east, north = rain.bounds
-    corner, opposite = sheet.place([[west, north], [east, south]])
     marked = zones if len(zones) <= _MOST_MARKED_ZONES else []
     custom = review.custom_zones.get((region.region_id, zones[0].curve_zone))
     return render(
@@ -36,13 +34,22 @@ def rain_figure(review: Review, region: Any, zones: Sequence[Any], rain: RainMap
         sheet=sheet,
         classes=classes,
         picture=_picture(classes.index(depths), classes.colours),
-        box=[*corner.round(1), *(opposite - corner).round(1)],
+        boxes=_boxes(sheet, rain.bounds),
         zones=list(zip(zones, svg_paths(drawn), strict=True)),
         labels=_labels(marked, drawn) if len(marked) > 1 else [],
         cells=_extreme_cells(review, sheet, marked),
         governing=None if custom is None else (zones[0].curve_zone, sheet.paths([custom])[0]),
         noun=review.noun,
     )
+
+
+def _boxes(sheet: Sheet, bounds: tuple[float, float, float, float]) -> list[list[float]]:
+    """Where the picture goes: x, y, width and height. That of a worldwide grid goes on both sides of its seam."""
+    west, south, east, north = bounds
+    (x, y), (right, bottom), (near, _) = sheet.place([[west, north], [east, south], [west + 1e-3, north]])
+    width = (east - west) * (near - x) / 1e-3
+    lefts = [x] if right - x > width / 2 else [x, right - width]
+    return np.round([[left, y, width, bottom - y] for left in lefts], 1).tolist()
 
 
 def _picture(indexes: np.ndarray, colours: Sequence[str]) -> str:

@@ -70,6 +70,6 @@ for (const block of document.querySelectorAll(".sortable")) {
     whole = wholeOnScreen;
     show();
   });
-  controls.hidden = false;
+  controls.hidden = rows.length <= 15;
   show();
 }
