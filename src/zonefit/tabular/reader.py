@@ -78,7 +78,7 @@ class Table:
         if index is None:
             absent = [names for names in required if self.find_header(names) is None] or required
             wanted = " and ".join(repr(_names(names)[0]) for names in absent)
-            found = listed(max(self.rows[:5], key=len, default=["nothing"]))
+            found = listed(sorted(self.rows[:5] or [["nothing"]], key=lambda row: -len(row))[0])
             raise InputError(f"{self.name} has no header row with {wanted}; it starts with {found}. Name the columns.")
         return self.below(index)
 

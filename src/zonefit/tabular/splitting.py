@@ -11,7 +11,7 @@ from zonefit.errors import InputError
 SPACES = " "
 _SAMPLE_CHARS = 200_000
 _QUOTED = re.compile(r'"[^"\n]*"')
-_RULE = re.compile(r"^ *-+( +-+)+ *$", re.MULTILINE)
+_RULE = re.compile(r"^ *-{2,}( +-+)+ *$", re.MULTILINE)
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _DECIMAL_COMMA = re.compile(r"(?<![^\s])[+-]?\d+,\d+(?![^\s])")
 
@@ -20,6 +20,8 @@ def find_delimiter(text: str) -> str:
     """Tab, semicolon, bar or comma, whichever divides most lines; SPACES where none does."""
     if declared := re.match(r'"?sep=(.)"?\n', text):
         return declared[1]
+    if _RULE.search(text, 0, 10_000):
+        return SPACES
     lines = [line for line in _QUOTED.sub("q", text[:_SAMPLE_CHARS]).split("\n") if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
     having = Counter(mark for line in lines for mark in "\t;|," if mark in line.strip(" "))

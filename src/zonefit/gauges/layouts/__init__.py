@@ -1,0 +1,1 @@
+"""The layouts of gauge files, each told by its content."""

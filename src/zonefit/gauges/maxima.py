@@ -1,0 +1,178 @@
+"""Annual maxima by sliding windows. Only the wet records are visited."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from zonefit.config.gauges import GaugeOptions
+from zonefit.errors import InputError, listed
+from zonefit.gauges.amounts import world_record_in
+from zonefit.gauges.records import MINUTE, Gauge, Maxima, Record, length_text, outside, spans, time_within
+from zonefit.gauges.stamps import years_of
+from zonefit.units import DEPTH_UNIT, FROM_INCHES, format_duration
+
+DEFAULT_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
+
+
+def annual_maxima(gauge: Gauge, **options: Any) -> Maxima:
+    """The annual maxima of a gauge from `read_gauges`, in inches.
+
+    ``options`` are those of ``zonefit gauge``: ``durations``, ``year_start``, ``min_complete_pct`` and
+    ``correct_interval``. Durations that the gauge cannot give, and years that are dropped, are in ``warnings``.
+    """
+    return maxima_of(gauge, GaugeOptions.given(options))
+
+
+def maxima_of(gauge: Gauge, options: GaugeOptions) -> Maxima:
+    durations, refusals = _possible_durations(gauge, options)
+    if isinstance(gauge, Record):
+        maxima = _from_record(gauge, durations, options)
+    else:
+        assert isinstance(gauge, Maxima)
+        at = np.isin(gauge.durations_min, durations)
+        parts = {name: getattr(gauge, name)[..., at] for name in ("durations_min", "depth_in", "complete_pct", "used")}
+        maxima = replace(gauge, **gauge.identity(), **parts)
+        _warn_of_falls(maxima)
+    maxima.warnings += refusals
+    for row, column in np.argwhere(maxima.depth_in > world_record_in(durations))[:1]:
+        raise InputError(
+            f"{gauge.origin}: {depth_text(maxima.depth_in[row, column], gauge)} in "
+            f"{format_duration(durations[column])} in {maxima.years[row]} is more than has ever been measured "
+            "anywhere. Check --unit, --values and the file's code for missing data."
+        )
+    if options.correct_interval:
+        _correct(maxima)
+    return maxima
+
+
+def depth_text(depth_in: float, gauge: Gauge) -> str:
+    return f"{depth_in * FROM_INCHES[gauge.units]:,.{1 if gauge.units == 'si' else 2}f} {DEPTH_UNIT[gauge.units]}"
+
+
+def window_sums(record: Record, duration_min: float) -> np.ndarray:
+    """(N,) the rain of the records that lie wholly within the window that ends with each wet record."""
+    so_far = np.concatenate([[0], np.cumsum(record.depth_in)])
+    first = np.searchsorted(record.begin, record.end - round(duration_min * MINUTE))
+    return np.maximum(so_far[1:] - so_far[first], 0)
+
+
+def _possible_durations(gauge: Gauge, options: GaugeOptions) -> tuple[np.ndarray, list[str]]:
+    """The durations to extract, and the reasons why others that were asked for are not."""
+    if isinstance(gauge, Maxima):
+        usual, reason = gauge.durations_min.tolist(), "the table does not have it"
+    else:
+        usual, step = list(DEFAULT_DURATIONS_MIN), length_text(gauge.step_min * MINUTE)
+        reason = f"the record's step is {step}, and a duration must be a whole number of steps"
+    wanted = np.array(sorted({*(options.durations or usual), *([1440] if options.disaggregate else [])}), float)
+    if isinstance(gauge, Maxima):
+        possible = np.isin(wanted, usual)
+    else:
+        steps = wanted / gauge.step_min if gauge.step_min else np.ones_like(wanted)
+        possible = (np.abs(steps - steps.round()) < 1e-6) & (steps > 0.5)
+    refused = [each for each in wanted[~possible] if options.durations and not (options.disaggregate and each < 1440)]
+    advice = "Choose other --durations, or derive short ones from 24-hour depths with --disaggregate."
+    if not possible.any():
+        raise InputError(f"{gauge.origin} cannot give {listed(map(format_duration, wanted))}: {reason}. {advice}")
+    return wanted[possible], [f"{listed(map(format_duration, refused))} refused: {reason}. {advice}"] * bool(refused)
+
+
+def _from_record(record: Record, durations: np.ndarray, options: GaugeOptions) -> Maxima:
+    # A first or last step that only just reaches into a year does not make it a year of the record.
+    margin = min(round(record.step_min * MINUTE), (record.period[1] - record.period[0] - 1) // 2)
+    ends = np.concatenate(
+        [[record.period[0] + margin, record.period[1] - 1 - margin], record.end[:1] - 1, record.end[-1:] - 1]
+    )
+    found = years_of(ends, options.year_start)
+    years = np.arange(found.min(), found.max() + 1)
+    months = (np.append(years, years[-1] + 1) - 1970) * 12 - (13 - options.year_start) % 12
+    edges = months.astype("M8[M]").astype("M8[ms]").astype(np.int64)
+    # A window belongs to the year of its last wet record.
+    cuts = np.searchsorted(record.end, edges, side="right")
+    wet = np.flatnonzero(np.diff(cuts))
+
+    def yearly(reduce: np.ufunc, values: np.ndarray) -> np.ndarray:
+        result = np.zeros(years.size)
+        result[wet] = reduce.reduceat(values, cuts[wet]) if wet.size else 0
+        return result
+
+    recorded, total = time_within(outside(record.gaps, record.period), edges), yearly(np.add, record.depth_in)
+    lengths, depth, complete, coarse = record.end - record.begin, [], [], []
+    for duration in durations:
+        too_long = lengths > duration * MINUTE
+        depth.append(yearly(np.maximum, window_sums(record, duration)).round(10))
+        unseen = time_within(spans(record.begin[too_long], record.end[too_long]), edges)
+        complete.append(np.clip(100 * (recorded - unseen) / np.diff(edges), 0, 100))
+        coarse.append(yearly(np.add, record.depth_in * too_long) > total / 2)
+    depth_in, complete_pct, is_coarse = map(np.column_stack, (depth, complete, coarse))
+    is_short = complete_pct < options.min_complete_pct - 1e-6
+    is_coarse &= options.min_complete_pct > 0
+    maxima = Maxima(
+        **record.identity(),
+        years=years,
+        durations_min=durations,
+        depth_in=np.where((complete_pct > 0) | (depth_in > 0), depth_in, np.nan),
+        complete_pct=complete_pct,
+        used=~is_short & ~is_coarse & (depth_in > 0),
+        total_in=total,
+    )
+    kind = (
+        "calendar years" if options.year_start == 1 else f"years from month {options.year_start}, named for their end"
+    )
+    maxima.notes.append(
+        f"Maxima are of sliding windows, by {kind}. A year is used if {options.min_complete_pct:g}% of it was recorded."
+    )
+    for dropped, reason in (
+        (is_short, f"under {options.min_complete_pct:g}% complete (--min-complete-pct)"),
+        (is_coarse & ~is_short, "most of their rain is in totals longer than the duration"),
+        (~maxima.used & ~is_short & ~is_coarse, "no rain was recorded"),
+    ):
+        if dropped.any():
+            maxima.warnings.append(f"Years dropped, {reason}: {_years_text(maxima, dropped)}.")
+    largest = np.where(maxima.used, depth_in, 0).max(axis=0)
+    for row, column in np.argwhere((depth_in > largest) & (largest > 0))[-1:]:
+        maxima.warnings.append(
+            f"The dropped year {years[row]} has more rain in {format_duration(durations[column])} "
+            f"({depth_text(depth_in[row, column], record)}) than any year that is used, so depths may be too low."
+        )
+    return maxima
+
+
+def _years_text(maxima: Maxima, marked: np.ndarray) -> str:
+    """Every marked year, with the durations where only some are marked."""
+    whole = maxima.years[marked.all(axis=1)]
+    runs = np.split(whole, np.flatnonzero(np.diff(whole) > 1) + 1) if whole.size else []
+    texts = [f"{run[0]} to {run[-1]}" if run.size > 3 else ", ".join(map(str, run)) for run in runs]
+    for row in np.flatnonzero(marked.any(axis=1) & ~marked.all(axis=1)):
+        texts.append(f"{maxima.years[row]} (up to {format_duration(maxima.durations_min[marked[row]][-1])})")
+    return ", ".join(sorted(texts))
+
+
+def _warn_of_falls(maxima: Maxima) -> None:
+    """A longer window holds the shorter one, so its maximum cannot be less, but for rounding."""
+    depth = maxima.used_in
+    falls = depth[:, 1:] < 0.99 * np.fmax.accumulate(depth, axis=1)[:, :-1]
+    if falls.any():
+        row, column = np.argwhere(falls)[0]
+        shorter = np.nanargmax(depth[row, : column + 1])
+        maxima.warnings.append(
+            f"A longer duration has less rain than a shorter one in {listed(maxima.years[falls.any(axis=1)], 200)}, "
+            f"which cannot happen: in {maxima.years[row]}, {depth_text(depth[row, column + 1], maxima)} in "
+            f"{format_duration(maxima.durations_min[column + 1])} against {depth_text(depth[row, shorter], maxima)} "
+            f"in {format_duration(maxima.durations_min[shorter])}. The values are used as given; check the table."
+        )
+
+
+def _correct(maxima: Maxima) -> None:
+    """Young and McEnroe's factor, 1 + 0.13 / steps^1.5, which is Hershfield's 1.13 for one step."""
+    if not maxima.step_min:
+        if maxima.total_in is None:
+            raise InputError(f"{maxima.origin} does not say what interval its maxima came from. Give --step.")
+        maxima.notes.append("Timed tips need no correction for fixed intervals.")
+        return
+    factor = 1 + 0.13 * np.minimum(maxima.step_min / maxima.durations_min, 1) ** 1.5
+    raised = maxima.depth_in * factor
+    # The correction must not leave a longer window with less than a shorter one.
+    maxima.depth_in = np.where(raised > 0, np.fmax.accumulate(raised, axis=1), raised)
+    pairs = (f"{each:.3f} at {format_duration(at)}" for each, at in zip(factor, maxima.durations_min, strict=True))
+    maxima.notes.append(f"Maxima are corrected for fixed intervals, by {listed(pairs, 4)}.")

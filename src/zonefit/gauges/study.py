@@ -1,0 +1,126 @@
+"""From gauge files to depth tables and curves."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from zonefit.config.gauges import GaugeOptions
+from zonefit.curves.depths import DepthTable
+from zonefit.curves.fitted import Curves, fit_curves
+from zonefit.errors import InputError, listed
+from zonefit.gauges.disaggregation import add_derived
+from zonefit.gauges.estimates import Estimates, at_site, curve_aris, warn_of_falls
+from zonefit.gauges.groups import grouped, read_station_table
+from zonefit.gauges.maxima import maxima_of
+from zonefit.gauges.pooling import Group, pool_largest, pool_regional
+from zonefit.gauges.reading import Files, gauges_in, paths_of
+from zonefit.gauges.records import Gauge, Maxima
+from zonefit.units import Units
+
+
+@dataclass(frozen=True, eq=False)
+class GaugeSite:
+    """A station, or a pooled group of stations.
+
+    Attributes
+    ----------
+    table : its depths, or None if no duration could be fitted.
+    limits_in : (2, A, D) their lower and upper 95% limits.
+    curves : e, b and d for each ARI, or None with under three durations.
+    """
+
+    estimates: Estimates
+    table: DepthTable | None
+    limits_in: np.ndarray | None
+    curves: Curves | None
+
+    @property
+    def maxima(self) -> Maxima:
+        """The annual maxima, with the station's id, and its notes and warnings."""
+        return self.estimates.maxima
+
+    @property
+    def is_regional_average(self) -> bool:
+        """Such a site has depths, but no maxima of its own."""
+        return self.maxima.total_in is None and not self.maxima.used.any()
+
+
+@dataclass(frozen=True, eq=False)
+class GaugeStudy:
+    """``sites`` has each group before its stations, and then the stations that are in no group."""
+
+    sites: dict[str, GaugeSite]
+    gauges: list[Gauge]
+    groups: list[Group]
+    options: GaugeOptions
+    units: Units
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{name}: {warning}" for name, site in self.sites.items() for warning in site.maxima.warnings]
+
+    @property
+    def source(self) -> str:
+        return listed(dict.fromkeys(gauge.origin for gauge in self.gauges), 3)
+
+
+def analyse_gauges(files: Files, **options: Any) -> GaugeStudy:
+    """Read gauge files, and find each station's annual maxima, depth table and curves. Nothing is written.
+
+    ``options`` are those of ``zonefit gauge``, such as ``unit="mm"`` or ``distribution="gumbel"``.
+    """
+    return study_of(paths_of(files), GaugeOptions.given(options))
+
+
+def study_of(paths: list[Path], options: GaugeOptions) -> GaugeStudy:
+    gauges = gauges_in(paths, options)
+    regions = read_station_table(Path(options.stations), gauges) if options.stations else {}
+    if options.at:
+        if len(gauges) > 1:
+            raise InputError(f"--at places one gauge, and there are {len(gauges)}. Give --stations, or --only.")
+        gauges[0].site = options.at
+    units = options.units or gauges[0].units
+    for gauge in gauges:
+        gauge.units = units
+    members = grouped(gauges, regions, options)
+    maxima = {gauge.station: maxima_of(gauge, options) for gauge in gauges}
+    groups = [Group(name, [maxima.pop(station) for station in stations]) for name, stations in members.items()]
+    pool = pool_largest if options.pool == "largest" else pool_regional
+    found = [each for group in groups for each in pool(group, options)] + [
+        at_site(each, options) for each in maxima.values()
+    ]
+    return GaugeStudy({each.maxima.station: _site(each, options) for each in found}, gauges, groups, options, units)
+
+
+def _site(estimates: Estimates, options: GaugeOptions) -> GaugeSite:
+    if options.disaggregate:
+        add_derived(estimates, options)
+    maxima, found = estimates.maxima, estimates.found
+    if not found:
+        return GaugeSite(estimates, None, None, None)
+    warn_of_falls(estimates, options)
+    if not options.correct_interval and maxima.step_min and any(each.duration_min == maxima.step_min for each in found):
+        maxima.warnings.append(
+            "Maxima of one fixed step are about 12% below true maxima. --correct-interval makes up for that."
+        )
+    values = np.stack([each.curve[:, np.isin(curve_aris(options), options.aris)] for each in found], axis=-1)
+    derived = [each.title for each in found if each.derived]
+    table = DepthTable(
+        np.array([each.duration_min for each in found]),
+        np.array(options.aris, float),
+        values[0],
+        units=maxima.units,
+        series="ams",
+        origin=maxima.origin + (f"; short durations {derived[0][0].lower()}{derived[0][1:]}" if derived else ""),
+        name=maxima.station,
+        notes=tuple(maxima.warnings),
+        site=maxima.site,
+    )
+    if len(found) < 3:
+        maxima.warnings.append("No coefficients: e, b and d need three durations. --disaggregate can derive more.")
+        return GaugeSite(estimates, table, values[1:], None)
+    curves = fit_curves(table, objective=options.objective)
+    maxima.warnings += curves.warnings()
+    return GaugeSite(estimates, table, values[1:], curves)
