@@ -1,0 +1,69 @@
+"""How zones lie in their region. Outlines are in cell coordinates."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon
+from shapely.geometry.base import BaseGeometry
+
+from zonefit.audit.check.findings import shown
+from zonefit.audit.check.footprints import LEAST_SHARE, cells_at, centres_of, covered_cells
+from zonefit.audit.check.frame import Frame
+from zonefit.audit.check.sampling import Rain
+from zonefit.geometry import polygons_of
+
+_THINNEST_CELLS = 1e-4  # A strip narrower than this is the rounding of coordinates.
+_BORDER_SHARE = 0.03
+
+
+def outside(area: BaseGeometry, other: BaseGeometry) -> MultiPolygon:
+    """The ground of an area that another does not cover, without hairline strips."""
+    parts = shapely.get_parts(polygons_of(area.difference(other)))
+    parts = parts[shapely.area(parts) > _THINNEST_CELLS**2]
+    return MultiPolygon(list(parts[~shapely.is_empty(shapely.buffer(parts, -_THINNEST_CELLS / 2))]))
+
+
+def unlike_outline(area: MultiPolygon, given: MultiPolygon, what: str) -> Iterator[str]:
+    if apart := outside(area, given).area + outside(given, area).area:
+        yield f"its outline differs from {what} by {apart:.3g} cells"
+
+
+def tiling_faults(region: MultiPolygon, zones: Mapping[str, MultiPolygon]) -> Iterator[tuple[str, str]]:
+    """Pairs of a zone's name, which is empty for a gap, and a remark."""
+    names, outlines = list(zones), np.array(list(zones.values()), object)
+    for name, outline in zones.items():
+        if beyond := outside(outline, region).area:
+            yield name, f"{beyond:.3g} cells of it lie outside its region"
+    for one, other in shapely.STRtree(outlines).query(outlines, "intersects").T:
+        if one != other and (shared := outside(outlines[one].intersection(outlines[other]), MultiPolygon()).area):
+            yield names[one], f"it overlaps {names[other]} by {shared:.3g} cells"
+    if gap := outside(region, shapely.union_all(outlines)).area:
+        yield "", f"{gap:.3g} cells of it lie in no zone"
+
+
+def piece_faults(zone: MultiPolygon, region: MultiPolygon, rain: Rain) -> Iterator[str]:
+    """A zone has at most one piece on each of the parts into which its region falls. Pieces without data are free."""
+    pieces = [piece for piece in zone.geoms if piece.area > LEAST_SHARE]
+    if len(pieces) < 2:
+        return
+    piece, part = shapely.STRtree(region.geoms).query(shapely.point_on_surface(pieces), "intersects")
+    for crowded in np.flatnonzero(np.bincount(part) > 1):
+        cells = (cells_at(covered_cells(pieces[number])[0]) for number in piece[part == crowded])
+        if (count := sum((rain.find(own) >= 0).any() for own in cells)) > 1:
+            yield f"it is in {count} pieces on ground that is connected"
+
+
+def border_faults(
+    stated_km: float, region: MultiPolygon, zones: list[MultiPolygon], frame: Frame, rain: Rain
+) -> Iterator[str]:
+    """The stated length takes one cell's size for the whole region, so any size that the region has will do."""
+    centres = centres_of(rain.cells)
+    corners = centres[[*centres.argmin(axis=0), *centres.argmax(axis=0)]]
+    lengths = []
+    for sides in zip(*frame.cell_sides_km(corners), strict=True):
+        size = np.linalg.norm(sides, axis=1)
+        whole, *parts = shapely.length(shapely.transform([region, *zones], lambda xy, size=size: xy * size))
+        lengths.append((sum(parts) - whole) / 2)
+    if not min(lengths) * (1 - _BORDER_SHARE) - 0.002 <= stated_km <= max(lengths) * (1 + _BORDER_SHARE) + 0.002:
+        yield f"border_km is {shown(stated_km)}, recomputed {np.mean(lengths):.3f}"
