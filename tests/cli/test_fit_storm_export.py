@@ -85,6 +85,24 @@ def test_an_export_fits_back_to_the_zones_curve(sample_results, tmp_path):
     assert [float(row["b"]) for row in again] == pytest.approx([float(row["b"]) for row in ours], rel=0.003)
 
 
+def test_a_gauge_folder_gives_its_own_curves_and_a_storm(data, tmp_path):
+    (record,) = (data / "gauges/eccc").glob("*TORONTO*")
+    zonefit("gauge", record, "--out", tmp_path / "g", "--distribution", "gumbel")
+    theirs, depths = (
+        list(csv.DictReader((tmp_path / "g" / name).read_text(encoding="utf-8").splitlines()))
+        for name in ("coefficients.csv", "depths.csv")
+    )
+    ours = rows_of(zonefit("fit", tmp_path / "g/depths.csv", "--format", "csv"))
+    assert [float(row["b"]) for row in ours] == pytest.approx([float(row["b"]) for row in theirs], rel=2e-4)
+    (day,) = (row for row in depths if (row["ari_yr"], row["duration_min"]) == ("100", "1440"))
+    last = rows_of(zonefit("storm", tmp_path / "g", "--ari", "100", "--format", "csv"))[-1]
+    assert (float(last["cumulative"]), last["unit"], last["series"]) == (
+        pytest.approx(float(day["depth"])),
+        "mm",
+        "ams",
+    )
+
+
 def test_an_input_is_never_overwritten(tmp_path):
     text = "Duration,2-yr (in)\n5m,0.51\n"
     (tmp_path / "t.csv").write_text(text, encoding="ascii")

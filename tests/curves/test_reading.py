@@ -149,6 +149,13 @@ def test_stations_and_series(tmp_path):
         read_depth_tables(tmp_path, station="Dona Anna")
 
 
+def test_derived_gauge_depths_are_flagged():
+    rows = [f"{line},gev,{'1440' not in line}" for line in LONG.split()[1:]]
+    (table,) = parse("\n".join([f"{LONG.split()[0]},distribution,derived", *rows]))
+    assert table.series == "ams"
+    assert "depths at 15m, 1h are derived" in table.notes[-1]
+
+
 def test_the_wrong_series_is_refused(data):
     with pytest.raises(InputError, match="holds the pds series, not ams"):
         read_depth_tables(data / "pfds/austin_depth.csv", series="ams")
@@ -165,6 +172,7 @@ def test_the_wrong_series_is_refused(data):
         ("Duration,2,x\n15m,1.05,2.55\n1h,1.96,4.79\n", "line 2: the durations start here"),
         (WIDE.replace("(in)", "(in/h)"), "rise with duration"),
         (WIDE.replace("60,", "6O,"), "line 3: '6O' is not a duration"),
+        ("Duration (in),2,100\nl5m,1.05,2.55\n1h,1.96,4.79\n2h,2.4,6\n", "line 2: 'l5m' is not a duration"),
         (WIDE.replace("1.96", "1.9b"), "line 3: '1.9b'"),
         (WIDE.replace("1.96", "-999"), "2-year 1h value is -999"),
         (WIDE + "60,2.96,4.79\n", "line 5: a second 2-year 1h value"),

@@ -14,8 +14,9 @@ from zonefit.curves.labels import (
     years_of,
 )
 from zonefit.curves.wide import Bound
-from zonefit.errors import InputError
+from zonefit.errors import InputError, listed
 from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
+from zonefit.units import format_duration
 
 _DURATION = re.compile(r"(storm)?(duration|dur|tc)(in)?(m|mins?|minutes?|h|hrs?|hours?|d|days?)?|minutes|hours")
 _ARI = re.compile(r"(ari|aep|rp|tr?|frequency|returnperiod|recurrence(interval)?)(in)?(y|yrs?|years?|a|pct|percent)?")
@@ -71,12 +72,14 @@ def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int]
 
     values = table.numbers(table.column(bound) if bound else columns[2]).tolist()
     units, series, sources = optional("unit", "units"), optional("series"), optional("source")
+    derived, distributions = optional("derived"), optional("distribution")
     heading = table.header[columns[2]]
     unit = stated_unit(re.sub(r"(?i) in$", "_in", heading), table.name) or stated_unit(titles, table.name)
     # A gauge analysis fits a distribution to annual maxima.
-    usual = stated_series(titles) or ("ams" if table.find_column("distribution") is not None else None)
+    usual = stated_series(titles) or ("ams" if any(distributions) else None)
     found: dict[tuple[str, ...], Entries] = {}
     first_units = {}
+    unmeasured: dict[tuple[str, ...], set[float]] = {}
     sites = ([" ".join(cell.split()) for cell in optional(column)] for column in _SITE_COLUMNS)
     for row, key in enumerate(zip(*sites, series, strict=True)):
         if key not in found:
@@ -91,8 +94,17 @@ def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int]
             )
             if heading == "mean" and table.find_column("region_id") is not None:
                 found[key].notes.append("These are an area's mean depths; `zonefit lookup` gives its design error.")
+            if distributions[row]:
+                found[key].notes.append(
+                    f"Gauge estimates ({distributions[row]}); see their report for limits and warnings"
+                )
             first_units[key] = units[row].lower()
         if units[row].lower() != first_units[key]:
             raise InputError(f"{table.where(row)}: the unit changes to {units[row]!r}. Use one unit for a site.")
         found[key].add(axes[1][row], axes[0][row], values[row], table.where(row))
+        if derived[row].lower() == "true":
+            unmeasured.setdefault(key, set()).add(axes[0][row])
+    for key, durations in unmeasured.items():
+        which = listed(map(format_duration, sorted(durations)), 12)
+        found[key].notes.append(f"Warning: depths at {which} are derived from longer durations, not measured.")
     return list(found.values())

@@ -119,7 +119,9 @@ def _header_at(table: Table, row: int) -> _Header | None:
         return None
     found = []
     for durations_down, across, down in ((True, ari_label, duration_label), (False, duration_label, ari_label)):
-        labels, first = _trailing(table, cells, across), down(table, under[0][0])
+        labels = _trailing(table, cells, across)
+        # Any of the rows will do, or a first row with a slip in its label would pass for the header itself.
+        first = next(filter(None, (down(table, each[0]) for each in under)), None)
         corner = " ".join(cells[: len(cells) - len(labels)])
         width = max(map(len, under)) - 1
         lined_up = len(labels) == width or (len(labels) == len(cells) - 1 and len(labels) > max(width - 2, 1))
@@ -153,7 +155,7 @@ def _blocks(table: Table, header: _Header) -> tuple[dict[str | None, list[int]],
             blocks.setdefault(bound, []).append(row)
             continue
         text = _text(table, row)
-        if row > header.row and not is_header and len(cells) > len(header.labels) > 1 and _holds_values(cells):
+        if row > header.row and not is_header and len(cells) > len(header.labels) and _holds_values(cells):
             kind = "a duration, such as 15m" if header.durations_down else "an ARI in years"
             raise InputError(f"{table.where(row)}: {cells[0][:40]!r} is not {kind}. Mend or remove the row.")
         texts.append(text)
