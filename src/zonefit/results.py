@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 _TEXT_COLUMNS = ("region_id", "region", "zone", "state", "curve_zone", "flags", "most_region", "method", "source")
+_LONGEST_EDGE_M = 1000  # A straight edge this long bends by under 5 cm on its way to longitude and latitude.
 
 
 @dataclass(frozen=True)
@@ -98,21 +99,52 @@ class Results:
                 raise InputError(f"{path}: layer {name} cannot be read ({error}). Run the pipeline again.") from None
         return self._layers[name]
 
+    @cached_property
+    def outlines(self) -> NDArray[np.object_]:
+        """Each zone in longitude and latitude, in the order of ``audit``. Every lookup of a site is decided by these."""
+        import shapely
+
+        from zonefit.geometry import LONLAT, near_longitude, repaired, transformer, within_180
+
+        zones, keys = self.layer("zones"), ["region_id", "zone"]
+        order = pd.MultiIndex.from_frame(zones[keys]).get_indexer(pd.MultiIndex.from_frame(self.audit[keys]))
+        if len(zones) != len(order) or (order < 0).any():
+            raise InputError(f"{self.folder}: zones.gpkg and audit.csv hold different zones. Run the pipeline again.")
+        areas = zones.geometry.to_numpy()[order]
+        # NAD83 is within 2 m of WGS 84, and PROJ's shifts between them jump from place to place in Alaska.
+        change = None if zones.crs.srs == "EPSG:4269" else transformer(zones.crs.srs, LONLAT)
+        if change is None:
+            return areas
+        if not zones.crs.is_geographic:
+            areas = shapely.segmentize(areas, _LONGEST_EDGE_M / zones.crs.axis_info[0].unit_conversion_factor)
+        areas = shapely.transform(areas, change.transform, interleaved=False)
+        west, _, east, _ = shapely.bounds(areas).T
+        for row in np.flatnonzero(east - west > 180):
+            areas[row] = within_180(repaired(near_longitude(areas[row], 180)))
+        return areas
+
     def locate(self, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.int64]:
         """Each site's row in ``audit``, or -1 outside every zone. A site on a border takes the later zone."""
         import shapely
 
-        from zonefit.geometry import LONLAT, transformer
-
-        zones, change = self.layer("zones"), transformer(LONLAT, self.layer("zones").crs.srs)
         x, y = np.atleast_1d(lon).astype(float), np.atleast_1d(lat).astype(float)
-        points = shapely.points(*(change.transform(x, y) if change else (x, y)))
-        found, site = shapely.STRtree(points).query(zones.geometry.to_numpy(), "intersects")
-        keys = ["region_id", "zone"]
-        row_of = pd.MultiIndex.from_frame(self.audit[keys]).get_indexer(pd.MultiIndex.from_frame(zones[keys]))
+        sound = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+        found, site = shapely.STRtree(shapely.points(x[sound], y[sound])).query(self.outlines, "intersects")
         rows = np.full(len(x), -1)
-        np.maximum.at(rows, site, row_of[found])
+        np.maximum.at(rows, sound[site], found)
         return rows
+
+    def hints(self, lat: ArrayLike, lon: ArrayLike) -> list[str]:
+        """What to tell the owner of each site that is in no zone, who may have swapped its numbers or lost a sign."""
+        y, x = np.atleast_1d(lat).astype(float), np.atleast_1d(lon).astype(float)
+        advice, names = "Check the coordinates: latitude comes first, and west is negative.", self.audit.region.tolist()
+        hints, waiting = [advice] * len(x), np.arange(len(x))
+        for north, east in ((y, -x), (x, y), (x, -y), (-y, x), (y, x - 360)):
+            rows = self.locate(north[waiting], east[waiting])
+            for site, row in zip(waiting[rows >= 0], rows[rows >= 0], strict=True):
+                hints[site] = f"Did you mean {north[site]:.9g},{east[site]:.9g}, in {names[row]}? {advice}"
+            waiting = waiting[rows < 0]
+        return hints
 
     def zone(
         self, *, county: str | int | None = None, zone: str | int | None = None, at: tuple[float, float] | None = None
@@ -168,16 +200,10 @@ class Results:
         return rows[rows.series == (series or held[0])]
 
     def _zone_at(self, lat: float, lon: float) -> pd.Series:
-        guesses = [(lat, lon), (lat, -lon), (lon, lat), (lon, -lat), (-lat, lon)]
-        rows = self.locate(*zip(*guesses, strict=True))
-        if rows[0] >= 0:
-            return self.audit.iloc[rows[0]]
-        hint = "Check the coordinates: latitude comes first, and west is negative."
-        for guess, row in zip(guesses, rows, strict=True):
-            if row >= 0:
-                hint = f"Did you mean {guess[0]:.9g},{guess[1]:.9g}, in {self.audit.region[row]}? {hint}"
-                break
-        raise NoDataError(f"{lat:.9g},{lon:.9g} is outside every zone of {self.folder}. {hint}")
+        row = self.locate(lat, lon)[0]
+        if row < 0:
+            raise NoDataError(f"{lat:.9g},{lon:.9g} is outside every zone of {self.folder}. {self.hints(lat, lon)[0]}")
+        return self.audit.iloc[row]
 
     @cached_property
     def _finder(self) -> RegionFinder:

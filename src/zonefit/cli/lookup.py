@@ -1,0 +1,66 @@
+"""``zonefit lookup``."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from zonefit.cli.depth_options import StationOption, plain
+from zonefit.cli.options import AtOption, CountyOption, Format, FormatOption, SeriesOption, UnitsOption, ZoneOption
+from zonefit.errors import InputError
+
+if TYPE_CHECKING:
+    from zonefit.lookup.single import Lookup
+
+# What the notes above a text table already say.
+_SAID = ("series", "source", "area_unit", "region_id")
+_SAID_OF_ONE = ("tc_min", "extrapolated", "runoff", "area", "region", "state", "zone", "station")
+_SAID_OF_ONE += ("design_low_pct", "design_high_pct")
+
+
+def command(
+    results: Annotated[Path, typer.Argument(help="The folder of a run, or of `zonefit gauge`.", show_default=False)],
+    tc: Annotated[str | None, typer.Option(help="The time of concentration, as 15m or 1.5h.")] = None,
+    county: CountyOption = None,
+    zone: ZoneOption = None,
+    at: AtOption = None,
+    sites: Annotated[
+        Path | None, typer.Option(help="A CSV or xlsx file with lat and lon, and optionally site, tc, runoff and area.")
+    ] = None,
+    station: StationOption = None,
+    series: SeriesOption = None,
+    units: UnitsOption = None,
+    ari: Annotated[float | None, typer.Option(help="Only this ARI, in years.")] = None,
+    runoff: Annotated[float | None, typer.Option(help="The runoff coefficient C, for peak flow.")] = None,
+    area: Annotated[str | None, typer.Option(help="The drainage area, as 12ac or 5ha, for peak flow.")] = None,
+    cell: Annotated[bool, typer.Option("--cell", help="Also fit the one grid cell under --at.")] = False,
+    output: FormatOption = Format.table,
+) -> None:
+    """Give the design intensity of a county, a site, or a list of sites."""
+    asked = plain(series=series, units=units, ari=ari, runoff=runoff, area=area)
+    if sites is not None:
+        from zonefit.lookup.many import lookup_sites
+
+        if cell or (county, zone, at, station) != (None, None, None, None):
+            raise InputError("--sites says where. Leave out --county, --zone, --at, --station and --cell.")
+        _show(lookup_sites(results, sites, tc=tc, **asked), output, _SAID)
+    elif tc is None:
+        raise InputError("Give the time of concentration with --tc, as in --tc 15m.")
+    else:
+        from zonefit.lookup.single import lookup_intensity
+
+        where = plain(county=county, zone=zone, at=at, station=station, cell=cell)
+        _show(lookup_intensity(results, tc=tc, **where, **asked), output, _SAID + _SAID_OF_ONE)
+
+
+def _show(answer: "Lookup", output: Format, said: tuple[str, ...]) -> None:
+    from zonefit.cli.output import print_table
+    from zonefit.lookup.text import csv_parts, json_parts, reading_columns
+
+    notes = answer.notes + [f"Warning: {warning}" for warning in answer.warnings]
+    if output is Format.table:
+        print_table(reading_columns(answer.table.drop(columns=list(said), errors="ignore")), output, notes=notes)
+    else:
+        print(*notes, sep="\n", file=sys.stderr)
+        sys.stdout.writelines((csv_parts if output is Format.csv else json_parts)(answer.table))

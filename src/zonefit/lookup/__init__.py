@@ -1,0 +1,1 @@
+"""The design intensity at a site, from a results folder."""

@@ -1,0 +1,92 @@
+"""Every zone of a run with its curves, as the workbook and the web page list them."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from shapely import MultiPolygon, Polygon
+
+from zonefit.curves.equation import Floats
+from zonefit.lookup.design import intensities
+from zonefit.lookup.notes import cautions, design_error, region_label
+from zonefit.regions.names import name_key
+from zonefit.results import Results
+
+
+@dataclass(frozen=True)
+class Zone:
+    """``curves`` are e, b (in/h), d and fit error, shaped (series, ARI, 4), and NaN where a series is lacking."""
+
+    row: int
+    name: str
+    design_low_pct: float
+    design_high_pct: float
+    design_error: str
+    cautions: list[str]
+    curves: Floats
+    outline: MultiPolygon | Polygon
+
+    @property
+    def short_name(self) -> str:
+        """For a map: ``3`` in place of ``Zone-3``."""
+        return re.sub(r"^Zone-(?=\d+$)", "", self.name)
+
+
+@dataclass(frozen=True)
+class Region:
+    """No other region has the same ``label``."""
+
+    id: str
+    name: str
+    label: str
+    zones: list[Zone]
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """Regions by state, both in alphabetical order. Regions that are not counties have the state ""."""
+
+    series: list[str]
+    aris_yr: list[int]
+    states: dict[str, list[Region]]
+
+    @property
+    def has_states(self) -> bool:
+        return len(self.states) > 1
+
+    @property
+    def noun(self) -> str:
+        return "Region" if "" in self.states else "County"
+
+
+def catalog_of(results: Results) -> Catalog:
+    audit, table = results.audit, results.coefficients
+    series = [name for name in results.manifest["config"]["series"] if (table.series == name).any()]
+    aris_yr = sorted(table.ari_yr.unique().tolist())
+    rows = audit.set_index(["region_id", "zone"]).index.get_indexer(table.set_index(["region_id", "zone"]).index)
+    english = intensities(table, 1.0, "english")
+    curves = np.full((len(audit), len(series), len(aris_yr), 4), np.nan)
+    curves[rows, table.series.map(series.index), np.searchsorted(aris_yr, table.ari_yr)] = np.column_stack(
+        [english["e"], english["b"], english["d"], table.fit_error_pct]
+    )
+
+    regions = list(audit.drop_duplicates("region_id").itertuples())
+    has_states = audit.state.nunique() > 1
+    names = [region_label(each) if has_states else each.region for each in regions]
+    repeats = Counter(names)
+    by_id = {
+        each.region_id: Region(
+            each.region_id, each.region, name if repeats[name] == 1 else f"{name} ({each.region_id})", []
+        )
+        for each, name in zip(regions, names, strict=True)
+    }
+    for row, zone in enumerate(audit.itertuples()):
+        errors = zone.design_low_pct, zone.design_high_pct, design_error(zone)
+        by_id[zone.region_id].zones.append(
+            Zone(row, zone.zone, *errors, cautions(zone.flags, zone), curves[row], results.outlines[row])
+        )
+    states: dict[str, list[Region]] = {}
+    for each in sorted(regions, key=lambda each: (each.state, name_key(each.region), each.region_id)):
+        states.setdefault(each.state, []).append(by_id[each.region_id])
+    return Catalog(series, aris_yr, states)

@@ -1,0 +1,77 @@
+"""The curve of the one grid cell under a site, fitted from the run's source grids."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zonefit.curves.equation import Floats, published
+from zonefit.curves.fitting import fit_ebd, fit_error_pct
+from zonefit.errors import InputError
+from zonefit.files import sha256_of
+from zonefit.geometry import LONLAT
+from zonefit.grids.lattice import Lattice
+from zonefit.grids.reading import GridFile
+from zonefit.results import Results
+
+_MOST_THREADS = 4  # Each holds one unzipped grid.
+
+
+def cell_curves(
+    results: Results, region_id: str, at: tuple[float, float], series: str, aris_yr: Sequence[float]
+) -> tuple[pd.DataFrame, tuple[float, float]] | None:
+    """The cell's coefficients, laid out as coefficients.csv, and its centre; None where it has no data.
+
+    Only the grids of this series and these ARIs are read. As in the run, a cell that its own volume lacks takes the
+    depths of the first later volume that has all of them under its centre.
+    """
+    minutes = np.array(results.fitted_durations_min)
+    storms = list(product([series], aris_yr, minutes.tolist()))
+    grids = {
+        (entry["volume"], entry["series"], entry["ari_yr"], entry["duration_min"]): entry
+        for entry in results.manifest["inputs"]
+        if entry["role"] == "grid"
+    }
+    shard = next(shard for shard in results.manifest["shards"] if region_id in shard["regions"])
+    x, y, crs, centre = at[1], at[0], LONLAT, None
+    for volume in shard["volumes"]:
+        entries = [grids[volume, *storm] for storm in storms]
+        lattice = _checked(results, entries[0]).lattice()
+        rows, cols = lattice.locate([x], [y], crs)
+        if centre is None:
+            (x,), (y,), crs = *lattice.centres(rows, cols), lattice.crs
+            lon, lat = lattice.lonlat(rows, cols)
+            centre = float(lat[0]), float(lon[0])
+        depths_in = _depths_in(results, entries, lattice, int(rows[0]), int(cols[0]))
+        if np.isfinite(depths_in).all():
+            rates = depths_in.reshape(len(aris_yr), -1) * 60 / minutes
+            e, b, d = published(*fit_ebd(minutes, rates, results.manifest["config"]["fit"]["objective"]))
+            columns = {"series": series, "ari_yr": aris_yr, "e": e, "b": b, "d": d, "unit": "in/h"}
+            return pd.DataFrame(columns | {"fit_error_pct": fit_error_pct(e, b, d, minutes, rates).round(3)}), centre
+    return None
+
+
+def _depths_in(results: Results, entries: list[dict[str, Any]], lattice: Lattice, row: int, col: int) -> Floats:
+    def depth_in(entry: dict[str, Any]) -> float:
+        return float(_checked(results, entry).read(slice(row, row + 1), slice(col, col + 1)).depths_in()[0, 0])
+
+    if not (0 <= row < lattice.nrows and 0 <= col < lattice.ncols) or np.isnan(first := depth_in(entries[0])):
+        return np.array([np.nan])
+    with ThreadPoolExecutor(_MOST_THREADS) as pool:
+        return np.array([first, *pool.map(depth_in, entries[1:])])
+
+
+def _checked(results: Results, entry: dict[str, Any]) -> GridFile:
+    path = (results.folder.resolve() / results.manifest["workdir"] / entry["path"]).resolve()
+    if not path.is_file():
+        raise InputError(
+            f"--cell reads the run's source grids, and {path} is missing. Use the results where they were made, or "
+            "run the pipeline again."
+        )
+    if sha256_of(path) != entry["sha256"]:
+        raise InputError(f"{path} has changed since {results.folder} was made from it. Run the pipeline again.")
+    settings = results.manifest["config"]["grids"]
+    return GridFile(path, settings["unit"], settings["crs"])

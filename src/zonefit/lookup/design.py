@@ -1,0 +1,111 @@
+"""From a curve to a design figure: probability, intensity and peak flow, and how each is shown."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from zonefit.curves.equation import Floats, intensity, significant
+from zonefit.errors import InputError, listed
+from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Units, format_duration
+
+SERIES_NAMES = {"pds": "Partial duration (PDS)", "ams": "Annual maximum (AMS)"}
+AEP_RULES = {"pds": "AEP = 1 - exp(-1 / ARI)", "ams": "AEP = 1 / ARI"}
+AREA_UNIT = {"english": "ac", "si": "ha"}
+FLOW_UNIT = {"english": "cfs", "si": "m3/s"}
+FLOW_RULES = {
+    "english": "Q = C I A, with Q in cfs, I in in/h and A in acres",
+    "si": "Q = C I A / 360, with Q in m3/s, I in mm/h and A in hectares",
+}
+HECTARES_PER_ACRE = 0.40468564224
+LARGEST_AREA_AC = 200
+LARGE_AREA = "The rational method is meant for small catchments, commonly up to 200 acres (81 ha)."
+
+_ACRES_PER = {
+    r"ac|acres?": 1.0,
+    r"ha|hectares?": 1 / HECTARES_PER_ACRE,
+    r"km2|sqkm": 100 / HECTARES_PER_ACRE,
+    r"m2|sqm": 1e-4 / HECTARES_PER_ACRE,
+    r"mi2|sqmi": 640.0,
+    r"ft2|sqft|sf": 1 / 43560,
+}
+
+
+def aep_pct(ari_yr: ArrayLike, series: ArrayLike) -> Floats:
+    """The chance of one or more exceedances in a year. A partial duration series follows Langbein's relation."""
+    rate = 1 / np.asarray(ari_yr, dtype=float)
+    return significant(100 * np.where(np.equal(series, "pds"), -np.expm1(-rate), rate), 3)
+
+
+def shown(value: float) -> str:
+    """An intensity or a flow, to the digits that the command, the workbook and the page all show."""
+    return f"{value:.{1 if value >= 100 else 2 if value >= 10 else 3}f}"
+
+
+def outside_warning(shortest_min: float, longest_min: float) -> str:
+    span = f"{format_duration(shortest_min)} to {format_duration(longest_min)}"
+    return f"Extrapolated: tc is outside the fitted durations, {span}."
+
+
+def parse_area(value: str | float, units: Units) -> float:
+    """Acres in an area such as ``12ac`` or ``0.5 km2``. A bare number is acres, or hectares in SI."""
+    text = re.sub(r"[\s^]", "", str(value).lower().replace("\N{SUPERSCRIPT TWO}", "2"))
+    if match := re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)([a-z]+2?)?", text):
+        for pattern, acres in _ACRES_PER.items():
+            if re.fullmatch(pattern, match[2] or AREA_UNIT[units]) and 0 < float(match[1]) * acres < math.inf:
+                return float(match[1]) * acres
+    raise InputError(f"{value!r} is not an area. Write a positive number and ac, ha, km2, mi2, m2 or ft2, as 12ac.")
+
+
+def parse_runoff(value: str | float) -> float:
+    try:
+        if 0 < float(value) <= 1:
+            return float(value)
+    except ValueError:
+        pass
+    raise InputError(f"{value!r} is not a runoff coefficient. Write a number above 0 and at most 1, such as 0.65.")
+
+
+def chosen(name: str, value: str | None, choices: Any) -> Any:
+    """A library caller's choice, checked."""
+    if value is not None and str(value).lower() not in choices:
+        raise InputError(f"{name} cannot be {value!r}. Choose from {listed(choices)}.")
+    return value and str(value).lower()
+
+
+def of_aris(curves: pd.DataFrame, ari: float | None) -> pd.DataFrame:
+    """The curves of one ARI, or all of them."""
+    if ari is not None and not (curves.ari_yr == ari).any():
+        held = listed((f"{each:g}" for each in curves.ari_yr.unique()), 20)
+        raise InputError(f"There is no curve for {ari:g} years. The ARIs are {held}.")
+    return curves if ari is None else curves[curves.ari_yr == ari]
+
+
+def intensities(curves: pd.DataFrame, tc_min: ArrayLike, units: Units) -> dict[str, Any]:
+    """The columns from ari_yr to unit, for rows of a coefficients.csv in either unit."""
+    scale = FROM_INCHES[units] / np.where(curves.unit == INTENSITY_UNIT["si"], FROM_INCHES["si"], 1.0)
+    e, b, d = curves.e.to_numpy(), significant(curves.b.to_numpy() * scale, 12), curves.d.to_numpy()
+    return {
+        "ari_yr": curves.ari_yr.to_numpy(),
+        "aep_pct": aep_pct(curves.ari_yr, curves.series.to_numpy()),
+        "e": e,
+        "b": b,
+        "d": d,
+        "intensity": intensity(e, b, d, tc_min),
+        "unit": INTENSITY_UNIT[units],
+    }
+
+
+def flows(rate: ArrayLike, runoff: ArrayLike, area_ac: ArrayLike, units: Units) -> dict[str, Any]:
+    """The rational method's columns. As is customary, an acre-inch an hour counts as 1 cfs; it is 1.008."""
+    area = np.multiply(area_ac, HECTARES_PER_ACRE if units == "si" else 1.0)
+    return {
+        "peak_flow": np.multiply(rate, runoff) * area / (360 if units == "si" else 1),
+        "flow_unit": FLOW_UNIT[units],
+        "runoff": runoff,
+        "area": area,
+        "area_unit": AREA_UNIT[units],
+    }

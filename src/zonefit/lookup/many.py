@@ -1,0 +1,151 @@
+"""The design intensities of a list of sites."""
+
+import math
+from functools import cache, partial
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from zonefit.curves.equation import Floats
+from zonefit.errors import InputError, NoDataError, ZonefitError, listed
+from zonefit.lookup import design, site_list
+from zonefit.lookup.notes import cautions, design_error_meaning
+from zonefit.lookup.single import ZONE_COLUMNS, Lookup
+from zonefit.lookup.site_list import SiteList
+from zonefit.results import Results
+from zonefit.units import INTENSITY_UNIT, Series, Units, parse_duration
+
+
+def lookup_sites(
+    results: Results | str | PathLike[str],
+    sites: pd.DataFrame | str | PathLike[str],
+    *,
+    tc: str | float | None = None,
+    series: Series | None = None,
+    units: Units | None = None,
+    ari: float | None = None,
+    runoff: float | None = None,
+    area: str | float | None = None,
+) -> Lookup:
+    """The intensities of many sites: a row for each site and ARI, in the order given.
+
+    ``sites`` is a table with lat and lon, or county and zone, and optionally site, tc, runoff and area. A row's own
+    value comes before the argument of that name; the arguments are those of `lookup_intensity`. A site that cannot be
+    answered keeps one row, with no intensity, and the reason in ``note``.
+    """
+    results = results if isinstance(results, Results) else Results(Path(results))
+    units = design.chosen("units", units, INTENSITY_UNIT) or results.units
+    curves = _curves(results, design.chosen("series", series, design.SERIES_NAMES), ari)
+    series, given = curves.series.iloc[0], site_list.read_sites(sites)
+    lat, lon = given.coordinates()
+    zones = _zones(results, given, lat, lon)
+    tc_min = _tc_min(given, tc)
+    # Not "area" alone: a list may well have such a column, of districts, and want no flows.
+    has_flow = (runoff, area) != (None, None) or any(given.texts(*site_list.RUNOFF))
+    if has_flow:
+        c, area_ac = _catchments(given, runoff, area, units)
+
+    counts = np.bincount(curves.zone_row, minlength=len(results.audit) + 1)  # The last entry serves the row -1.
+    for row in np.flatnonzero((zones >= 0) & (counts[zones] == 0)):
+        given.problems[row].append(f"Its zone has no {series.upper()} curves. Choose the other series.")
+    answered = (counts[zones] > 0) & np.isfinite(tc_min)
+    repeats = np.where(answered, counts[zones], 1)
+    site = np.repeat(np.arange(len(zones)), repeats)
+    nth = np.arange(len(site)) - (repeats.cumsum() - repeats)[site]
+    curve = np.where(answered[site], (counts.cumsum() - counts)[zones[site]] + nth, -1)
+
+    shortest, longest = min(results.fitted_durations_min), max(results.fitted_durations_min)
+    extrapolated = (tc_min < shortest) | (tc_min > longest)
+    remarks = [cautions(zone.flags, zone) for zone in results.audit.itertuples()]
+    outside = design.outside_warning(shortest, longest)
+    for row in np.flatnonzero(answered).tolist():
+        given.problems[row] += [outside] * bool(extrapolated[row]) + remarks[zones[row]]
+
+    picked = curves[["series", "ari_yr", "e", "b", "d", "unit", "fit_error_pct"]].reindex(curve)
+    columns = {"line": np.array(given.table.lines)[site], "site": np.array(given.texts(*site_list.NAME), object)[site]}
+    columns |= {"lat": lat[site], "lon": lon[site]} | design.intensities(picked, tc_min[site], units)
+    if has_flow:
+        columns |= design.flows(columns["intensity"], c[site], area_ac[site], units)
+    columns |= {"fit_error_pct": picked.fit_error_pct.to_numpy(), "tc_min": tc_min[site]}
+    columns |= {"extrapolated": extrapolated[site], "series": series}
+    where = results.audit[list(ZONE_COLUMNS)].reindex(zones[site])
+    columns |= {name: where[name].array for name in ZONE_COLUMNS}
+    columns |= {"note": np.array(list(map(" ".join, given.problems)), object)[site], "source": results.source}
+
+    notes = [
+        f"Source: {results.source}",
+        f"Series: {design.SERIES_NAMES[series]}; {design.AEP_RULES[series]}",
+        f"I = b / (tc + d)^e in {INTENSITY_UNIT[units]}",
+        *[design.FLOW_RULES[units]] * has_flow,
+        design_error_meaning(results),
+    ]
+    kinds = {"no intensity": ~answered, "a tc outside the fitted durations": answered & extrapolated}
+    if has_flow:
+        kinds |= {"no peak flow": np.isnan(c * area_ac), "an area over 200 acres": area_ac > design.LARGEST_AREA_AC}
+    lines = np.array(given.table.lines)
+    warnings = [
+        f"Sites with {kind}: {which.sum():,} of {len(zones):,} (line {listed(lines[which])}). See the column note."
+        for kind, which in kinds.items()
+        if which.any()
+    ]
+    return Lookup(pd.DataFrame(columns, copy=False), notes, warnings)
+
+
+def _curves(results: Results, series: Series | None, ari: float | None) -> pd.DataFrame:
+    """The curves of one series, in the order of ``zone_row``, which is their zone's row in the audit."""
+    table, keys = results.coefficients, ["region_id", "zone"]
+    held = [name for name in results.manifest["config"]["series"] if (table.series == name).any()]
+    if series and series not in held:
+        raise NoDataError(f"{results.folder} has no {series} series. It has {listed(held)}.")
+    curves = design.of_aris(table[table.series == (series or held[0])], ari)
+    rows = results.audit.set_index(keys).index.get_indexer(curves.set_index(keys).index)
+    return curves.assign(zone_row=rows).sort_values(["zone_row", "ari_yr"], ignore_index=True)
+
+
+def _zones(results: Results, given: SiteList, lat: Floats, lon: Floats) -> NDArray[np.int64]:
+    """Each site's row in the audit, or -1. A county counts only in a row without coordinates."""
+    zones = results.locate(lat, lon)
+    outside = np.flatnonzero(np.isfinite(lat) & (zones < 0))
+    for row, hint in zip(outside, results.hints(lat[outside], lon[outside]), strict=True):
+        given.problems[row].append(f"The site is outside every zone. {hint}")
+
+    @cache
+    def named(county: str, state: str, zone: str) -> tuple[int, list[str]]:
+        if not county:
+            return -1, ["The row has no coordinates and no county."]
+        wanted = county if county.isdigit() or not state or "," in county else f"{county}, {state}"
+        try:
+            return int(results.zone(county=wanted, zone=zone or None).name), []
+        except ZonefitError as error:
+            return -1, [str(error).replace("with --zone, or give the site with --at", "in a column named zone")]
+
+    names = zip(given.texts(*site_list.COUNTY), given.texts("state"), given.texts("zone"), strict=True)
+    for row, name in enumerate(names):
+        if math.isnan(lat[row]) and not given.problems[row]:
+            zones[row], problems = named(*name)
+            given.problems[row] += problems
+    return zones
+
+
+def _tc_min(given: SiteList, tc: str | float | None) -> Floats:
+    if tc is None and given.table.find_column(*site_list.TC) is None:
+        raise InputError(f"{given.table.name} has no column tc. Add one, or give every site's with --tc.")
+    found = given.values(site_list.TC, parse_duration, math.inf if tc is None else parse_duration(tc))
+    for row in np.flatnonzero(np.isinf(found)):
+        given.problems[row].append("The row has no tc.")
+    return np.where(np.isinf(found), np.nan, found)
+
+
+def _catchments(given: SiteList, runoff: float | None, area: str | float | None, units: Units) -> tuple[Floats, Floats]:
+    """Runoff coefficients, and areas in acres."""
+    acres = partial(design.parse_area, units=units)
+    c = given.values(site_list.RUNOFF, design.parse_runoff, math.nan if runoff is None else design.parse_runoff(runoff))
+    area_ac = given.values(site_list.AREA, acres, math.nan if area is None else acres(area))
+    for row in np.flatnonzero(np.isnan(c * area_ac)):
+        given.problems[row].append("Peak flow needs a runoff coefficient and an area.")
+    for row in np.flatnonzero(area_ac > design.LARGEST_AREA_AC):
+        given.problems[row].append(design.LARGE_AREA)
+    return c, area_ac

@@ -1,0 +1,48 @@
+"""What every lookup says of a zone, beside its numbers."""
+
+import math
+from typing import Any
+
+from zonefit.results import Results
+from zonefit.units import format_duration, parse_duration
+
+
+def region_label(zone: Any) -> str:
+    """``Travis, TX``, from an audit row."""
+    return f"{zone.region}, {zone.state}" if zone.state else zone.region
+
+
+def design_error(zone: Any) -> str:
+    """``-9.2% to +6.3%``, from an audit row."""
+    if math.isnan(zone.design_low_pct):
+        return "not measured"
+    return f"{zone.design_low_pct:+z.1f}% to {zone.design_high_pct:+z.1f}%"
+
+
+def design_error_meaning(results: Results) -> str:
+    config = results.manifest["config"]
+    durations = sorted(map(parse_duration, config["zoning"]["durations"]))
+    aris = sorted(set(config["zoning"]["aris"]) & set(config["fit"]["aris"]))
+    if not aris:
+        return "Design error is not measured, since no ARI was both zoned and fitted."
+    span = " to ".join(dict.fromkeys(map(format_duration, (durations[0], durations[-1]))))
+    years = " to ".join(dict.fromkeys(f"{ari:g}" for ari in (aris[0], aris[-1])))
+    return (
+        f"Design error is the curve against the source's value anywhere in the zone, over {span} and {years} years. "
+        "Negative is under-design."
+    )
+
+
+def cautions(flags: str, zone: Any) -> list[str]:
+    """Warnings for an audit row. Its ``flags`` come apart because a pandas row has an attribute of that name."""
+    words = {
+        "over target": f"The zone's error of {zone.error_pct:.1f}% misses its target of {zone.target_pct:g}%.",
+        "curves cross": "The zone's curves cross: at some durations a rarer storm gives less rain.",
+        "depth falls with duration": "At long durations a curve of this zone gives less depth as the storm lengthens.",
+    }
+    found = [words.get(flag, f"The run flagged this zone: {flag}.") for flag in flags.split("; ") if flag]
+    if zone.coverage_pct < 99:
+        found.append(f"The source has data for only {math.floor(zone.coverage_pct)}% of this zone.")
+    if zone.curve_zone:
+        found.append(f"The whole of {zone.region} takes the curves of its governing zone, {zone.curve_zone}.")
+    return found

@@ -1,0 +1,82 @@
+// Showing a design, or the reason that there is none.
+
+const byId = (id) => document.getElementById(id);
+const zoneLabel = (zone) => (zone ? `${zone.region.label}: ${zone.name}` : "");
+const typeset = (text) => text.replaceAll("m3/s", "m³/s").replace(/-(?=\d)| - /g, (minus) => minus.replace("-", "\u2212"));
+
+function showProblem(heading, message, isFault) {
+  byId("heading").textContent = heading;
+  Object.assign(byId("problem"), { hidden: !message, textContent: message, className: isFault ? "bad" : "" });
+  byId("result").hidden = byId("figures").hidden = true;
+  byId("table").replaceChildren();
+}
+
+function showDesign(design) {
+  const { zone, site, inputs, units, minutes, catchment } = design, series = RUN.series[inputs.series];
+  byId("heading").textContent = zoneLabel(zone);
+  byId("problem").hidden = true;
+  byId("result").hidden = byId("figures").hidden = false;
+  const facts = {
+    Project: inputs.project,
+    Site: site && typeset(`${site.lat}, ${site.lon}`),
+    tc: `${minutes} min`,
+    Series: series.name,
+    "Design error": typeset(zone.designError),
+    C: catchment?.runoff,
+    Area: catchment && `${tidy(catchment.area, 6)} ${units.area}`,
+  };
+  const given = Object.entries(facts).filter(([, value]) => value);
+  byId("facts").replaceChildren(...given.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
+  showWarnings(design);
+  showTable(design);
+  const fitted = `, with tc and d in minutes, fitted from ${RUN.fitted.map(durationText).join(" to ")}. `;
+  const rules = [series.rule, ...(catchment ? [units.rule] : [])].map((rule) => `${typeset(rule)}.`).join(" ");
+  byId("rules").replaceChildren("I = b / (tc + d)", html("sup", {}, "e"), fitted, rules);
+
+  byId("plot-title").textContent = `Intensity (${units.intensity})`;
+  showPlot(design);
+  byId("locator-title").textContent = `Zones of ${zone.region.label}`;
+  byId("locator").replaceChildren(locatorOf(design));
+  // The byte-order mark makes Excel read the names as UTF-8.
+  byId("csv").href = `data:text/csv;charset=utf-8,${encodeURIComponent("\ufeff" + csvOf(design))}`;
+  byId("csv").download = `${`intensity ${zoneLabel(zone)}`.replace(/[^\p{L}\p{N}]+/gu, "-")}.csv`;
+}
+
+function showPlot(design, width = byId("plot").clientWidth) {
+  byId("plot").replaceChildren(plotOf(design, Math.max(width, 280)));
+}
+
+function showTable({ rows, units, catchment }) {
+  const columns = [
+    ["ARI", "years", (row) => row.ari],
+    ["AEP", "%", (row) => row.aep],
+    ["Intensity", units.intensity, (row) => shown(row.intensity), "strong"],
+    ...(catchment ? [["Peak flow", typeset(units.flow), (row) => shown(row.flow), "strong"]] : []),
+    ["e", "\u00a0", (row) => row.e.toFixed(4)],
+    ["b", "\u00a0", (row) => row.b],
+    ["d", "min", (row) => row.d.toFixed(3)],
+    ["Fit error", "%", (row) => row.fitError.toFixed(1)],
+  ];
+  const head = columns.map(([name, unit, , kind = ""]) => html("th", { scope: "col", class: kind }, name, " ", html("small", {}, unit)));
+  const cells = (row) => columns.map(([, , text, kind = ""], i) => html(i ? "td" : "th", i ? { class: kind } : { scope: "row" }, text(row)));
+  byId("table").replaceChildren(html("thead", {}, html("tr", {}, ...head)), html("tbody", {}, ...rows.map((row) => html("tr", {}, ...cells(row)))));
+}
+
+function showWarnings({ warnings, neighbours, inputs, units }) {
+  const parts = warnings.map((warning) => html("p", {}, warning));
+  if (neighbours.length) {
+    const head = [html("th", { class: "text" }, "Zone"), ...["Distance", ...RUN.aris.map((ari) => `${ari}\u00a0yr`)].map((name) => html("th", {}, name))];
+    const lines = neighbours.map(({ zone, metres, rows }) => {
+      const distance = inputs.units === "si" ? `${metres.toFixed(0)} m` : `${(metres / 0.3048).toFixed(0)} ft`;
+      const values = RUN.aris.map((_, i) => (rows ? shown(rows[i].intensity) : "\u2013"));
+      return html("tr", {}, html("td", { class: "text" }, zoneLabel(zone)), ...[distance, ...values].map((text) => html("td", {}, text)));
+    });
+    const table = html("table", { id: "neighbours" }, html("thead", {}, html("tr", {}, ...head)), html("tbody", {}, ...lines));
+    parts.push(
+      html("p", {}, html("strong", {}, "The site is near a zone border."), ` Across it, the intensities in ${units.intensity} are:`),
+      html("div", { class: "scroll" }, table),
+    );
+  }
+  byId("warnings").replaceChildren(...parts);
+  byId("warnings").hidden = !parts.length;
+}

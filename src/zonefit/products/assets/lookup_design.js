@@ -1,0 +1,90 @@
+// From what was typed to the design figures. The arithmetic is that of `zonefit lookup`.
+
+// Something for the user to mend, in the input named `field`.
+class Problem extends Error {
+  constructor(message, field) {
+    super(message);
+    this.field = field;
+  }
+}
+
+const shown = (value) => value.toFixed(value >= 100 ? 1 : value >= 10 ? 2 : 3);
+const tidy = (value, figures = 12) => Number(value.toPrecision(figures));
+const intensityOf = ({ e, b, d }, minutes) => b / (minutes + d) ** e;
+
+// A comma is a decimal mark, unless it could as well mark thousands.
+function numberIn(text) {
+  const plain = text.trim().replace(/^0,/, "0.").replace(/,(?!\d{3}$)/, ".");
+  return /^(\d+\.?\d*|\.\d+)$/.test(plain) && Number.isFinite(+plain) ? +plain : NaN;
+}
+
+function siteIn(text) {
+  const part = String.raw`([NSEW])?\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*°?\s*([NSEW])?`;
+  const cleaned = text.toUpperCase().replace(/[\u2212\u2013]/g, "-").replace(/^[\s(]+|[\s)]+$/g, "");
+  const match = cleaned.replace(/\s+/g, " ").match(new RegExp(String.raw`^${part}\s*[,;\s]\s*${part}$`));
+  if (!match) throw new Problem("Write the site as latitude, longitude in decimal degrees, such as 30.27, -97.74.", "at");
+  const sides = [match[1] ?? match[3], match[4] ?? match[6]];
+  const values = [match[2], match[5]].map((value, i) => (["S", "W"].includes(sides[i]) ? -Math.abs(value) : +value));
+  const [lat, lon] = ["E", "W"].includes(sides[0]) && ["N", "S"].includes(sides[1]) ? values.reverse() : values;
+  return { lat, lon };
+}
+
+function minutesIn({ tc, tcUnit }) {
+  const minutes = tidy(numberIn(tc) * (tcUnit === "h" ? 60 : 1));
+  if (!(minutes > 0)) throw new Problem("Enter the time of concentration as a number above zero.", "tc");
+  return minutes;
+}
+
+// The runoff coefficient and the area in the units shown; null when neither is given.
+function catchmentIn(inputs) {
+  if (!inputs.runoff.trim() && !inputs.area.trim()) return null;
+  const runoff = numberIn(inputs.runoff);
+  const acres = numberIn(inputs.area) / (inputs.areaUnit === "ha" ? RUN.hectaresPerAcre : 1);
+  if (!(runoff > 0 && runoff <= 1)) throw new Problem("Peak flow needs a runoff coefficient above 0 and at most 1.", "runoff");
+  if (!(acres > 0)) throw new Problem("Peak flow needs a drainage area above zero.", "area");
+  return { runoff, acres, area: acres * (inputs.units === "si" ? RUN.hectaresPerAcre : 1) };
+}
+
+// A row for each ARI, or undefined where the zone lacks the series.
+function rowsOf(zone, { series, units }, minutes, catchment) {
+  return zone.curves[series]?.map(([e, english, d, fitError], i) => {
+    const curve = { e, b: tidy(english * RUN.units[units].factor), d };
+    const intensity = intensityOf(curve, minutes);
+    const flow = catchment && (intensity * catchment.runoff * catchment.area) / (units === "si" ? 360 : 1);
+    return { ari: RUN.aris[i], aep: RUN.series[series].aeps[i], ...curve, fitError, intensity, flow };
+  });
+}
+
+function designOf(zone, site, inputs) {
+  const minutes = minutesIn(inputs);
+  const extrapolated = minutes < RUN.fitted[0] || minutes > RUN.fitted[1];
+  const warnings = [...(extrapolated ? [RUN.outside] : []), ...zone.cautions];
+  let catchment = null, faulty;
+  try {
+    catchment = catchmentIn(inputs);
+  } catch (problem) {
+    warnings.push(problem.message);
+    faulty = problem.field;
+  }
+  if (catchment?.acres > RUN.largeArea.acres) warnings.push(RUN.largeArea.warning);
+  const rows = rowsOf(zone, inputs, minutes, catchment);
+  if (!rows) throw new Problem(`The source lacks this series for ${zone.region.label}. Choose the other.`, "series");
+  const neighbours = (site ? neighboursOf(zone, site) : []).map((near) => ({ ...near, rows: rowsOf(near.zone, inputs, minutes) }));
+  const units = RUN.units[inputs.units];
+  return { zone, site, inputs, units, minutes, extrapolated, catchment, faulty, rows, warnings, neighbours };
+}
+
+function csvOf({ zone, site, inputs, units, minutes, extrapolated, catchment, rows, warnings, neighbours }) {
+  const notes = [...warnings, ...(neighbours.length ? ["The site is near a zone border."] : [])];
+  const records = rows.map((row) => ({
+    ari_yr: row.ari, aep_pct: row.aep, e: row.e, b: row.b, d: row.d, intensity: tidy(row.intensity, 10), unit: units.intensity,
+    ...(catchment && {
+      peak_flow: tidy(row.flow, 10), flow_unit: units.flow, runoff: catchment.runoff, area: tidy(catchment.area), area_unit: units.area,
+    }),
+    fit_error_pct: row.fitError, tc_min: minutes, extrapolated, series: inputs.series, ...site,
+    region_id: zone.region.id, region: zone.region.name, state: zone.region.state.name, zone: zone.name,
+    design_low_pct: zone.low, design_high_pct: zone.high, note: notes.join(" "), source: RUN.source,
+  }));
+  const cell = (value) => (Number.isNaN(value) ? "" : /[",\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value);
+  return [Object.keys(records[0]), ...records.map(Object.values)].map((line) => line.map(cell).join(",") + "\n").join("");
+}

@@ -1,0 +1,88 @@
+// The log-log plot, and the small map for the printout.
+
+// Children that are strings become text, never markup.
+function filled(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
+const svg = (tag, attributes = {}, ...children) => filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const pathThrough = (points) => "M" + points.map((point) => point.map((value) => value.toFixed(1))).join("L");
+
+// Longitudes are drawn near the run's own, which rejoins the Aleutians.
+const CENTRE_LON = (() => {
+  const angles = RUN.states.flatMap((state) => state.boxes).map((box) => ((box[0] + box[2]) * Math.PI) / 360);
+  const sum = (of) => angles.reduce((total, angle) => total + of(angle), 0);
+  return (Math.atan2(sum(Math.sin), sum(Math.cos)) * 180) / Math.PI;
+})();
+const drawnAt = (lon, lat) => [lat, lon - 360 * Math.round((lon - CENTRE_LON) / 360)];
+const latLngsOf = (rings) => rings.map((ring) => Array.from({ length: ring.length / 2 }, (_, i) => drawnAt(ring[2 * i], ring[2 * i + 1])));
+
+const DURATION_TICKS = [1, 5, 15, 60, 180, 720, 1440, 4320, 14400, 43200, 86400];
+const durationText = (minutes) => (minutes % 1440 === 0 && minutes > 4320 ? `${minutes / 1440} d` : minutes % 60 === 0 ? `${minutes / 60} h` : `${minutes} min`);
+
+function logScale(low, high, from, to) {
+  return (value) => from + ((to - from) * Math.log(value / low)) / Math.log(high / low);
+}
+
+function plotOf({ rows, minutes, units }, width) {
+  const height = Math.min(330, 0.8 * width), [left, right, top, bottom] = [44, width - 14, 18, height - 36];
+  const [first, last] = RUN.fitted, shortest = Math.min(first, minutes), longest = Math.max(last, minutes);
+  const ends = rows.flatMap((row) => [intensityOf(row, shortest), intensityOf(row, longest)]);
+  const least = Math.min(...ends) / 1.25, most = Math.max(...ends) * 1.25;
+  const x = logScale(shortest, longest, left, right), y = logScale(least, most, bottom, top);
+  const label = `Intensity in ${units.intensity} against duration, on logarithmic axes. The table has the values at tc.`;
+  const plot = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label });
+  const line = (points, attributes) => plot.append(svg("path", { d: pathThrough(points), ...attributes }));
+  const text = (words, x, y, anchor) => plot.append(svg("text", { x, y, "text-anchor": anchor }, words));
+
+  for (let power = Math.floor(Math.log10(least)); power <= Math.log10(most); power++) {
+    for (let digit = 1; digit < 10; digit++) {
+      const value = tidy(digit * 10 ** power);
+      if (value < least || value > most) continue;
+      line([[left, y(value)], [right, y(value)]], { class: digit === 1 ? "major" : "minor" });
+      if (digit === 1 || ([2, 5].includes(digit) && y(1) - y(2) > 13)) text(value, left - 6, y(value) + 4, "end");
+    }
+  }
+  let used = -Infinity;
+  for (const tick of DURATION_TICKS.filter((tick) => shortest <= tick && tick <= longest)) {
+    line([[x(tick), top], [x(tick), bottom]], { class: "minor" });
+    if (x(tick) - used < 40) continue;
+    text(durationText(tick), (used = x(tick)), bottom + 16, "middle");
+  }
+  line([[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], { class: "major" });
+  text("Duration", (left + right) / 2, height - 3, "middle");
+  line([[x(minutes), top], [x(minutes), bottom]], { class: "tc" });
+  text("tc", x(minutes), top - 5, "middle");
+
+  rows.forEach((row, i) => {
+    const along = (from, to) => Array.from({ length: 41 }, (_, step) => from * (to / from) ** (step / 40)).map((t) => [x(t), y(intensityOf(row, t))]);
+    line(along(first, last), { class: "curve", stroke: RUN.colours[i] });
+    if (minutes < first || minutes > last) line(along(minutes, minutes < first ? first : last), { class: "beyond", stroke: RUN.colours[i] });
+    plot.append(svg("circle", { cx: x(minutes), cy: y(row.intensity), r: 3.5, fill: RUN.colours[i] }));
+  });
+  return plot;
+}
+
+function locatorOf({ zone: chosen, site }) {
+  const side = 300, zones = [...chosen.region.zones.filter((zone) => zone !== chosen), chosen];
+  const bounds = L.latLngBounds(zones.flatMap((zone) => latLngsOf(zone.rings).flat())), middle = bounds.getCenter();
+  const narrow = Math.cos((middle.lat * Math.PI) / 180);
+  const scale = (side - 16) / Math.max((bounds.getEast() - bounds.getWest()) * narrow, bounds.getNorth() - bounds.getSouth());
+  const place = ([lat, lon]) => [side / 2 + (lon - middle.lng) * narrow * scale, side / 2 - (lat - middle.lat) * scale];
+  const locator = svg("svg", { viewBox: `0 0 ${side} ${side}` });
+  for (const zone of zones) {
+    const d = latLngsOf(zone.rings).map((ring) => pathThrough(ring.map(place))).join("");
+    locator.append(svg("path", { d, class: zone === chosen ? "chosen" : "" }));
+  }
+  for (const zone of zones.length > 1 ? zones.filter((zone) => zone === chosen || zone.spot[2] * scale > 5) : []) {
+    const [x, y] = place(drawnAt(...zone.spot));
+    locator.append(svg("text", { x, y }, zone.shortName));
+  }
+  if (site) {
+    const [cx, cy] = place(drawnAt(site.lon, site.lat));
+    locator.append(svg("circle", { cx, cy, r: 5 }));
+  }
+  return locator;
+}

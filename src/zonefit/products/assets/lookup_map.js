@@ -1,0 +1,118 @@
+// The Leaflet map. It only draws: which zone a site is in is decided from the exact outlines.
+
+const STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
+const LOAD_FROM_ZOOM = 7;
+const MOST_LABELS = 200;
+
+class ZoneMap {
+  // `onPick` is called with the site that was clicked.
+  constructor(onPick) {
+    this.map = L.map("map", { preferCanvas: true, zoomSnap: 0.25, minZoom: 2, maxZoom: 18, doubleClickZoom: false, zoomAnimation: false });
+    this.map.attributionControl.setPrefix("Leaflet");
+    this.fills = L.featureGroup().addTo(this.map);
+    this.choice = L.featureGroup().addTo(this.map);
+    this.labels = L.layerGroup().addTo(this.map);
+    this.sketches = new Map(RUN.states.map((state) => [state, this.area(state.sketch, "#8f9aa6", 0.8, "#e6ebef").addTo(this.map)]));
+    this.fit(this.boundsOf(RUN.states));
+    L.control.scale().addTo(this.map);
+
+    const siteOf = (latLng) => ({ lat: +latLng.lat.toFixed(6), lon: +latLng.wrap().lng.toFixed(6) });
+    const pointed = html("div", { class: "pointed" });
+    Object.assign(L.control({ position: "topright" }), { onAdd: () => pointed }).addTo(this.map);
+    this.map.on({
+      click: (event) => onPick(siteOf(event.latlng)),
+      keypress: ({ originalEvent: event }) => event.key === "Enter" && event.target.id === "map" && onPick(siteOf(this.map.getCenter())),
+      mousemove: (event) => (pointed.textContent = zoneLabel(loadedZoneAt(siteOf(event.latlng)))),
+      mouseout: () => (pointed.textContent = ""),
+      moveend: () => this.refresh(),
+    });
+    addEventListener("stateloaded", (event) => this.draw(event.detail));
+    this.offerStreets();
+  }
+
+  area(rings, color, weight, fillColor) {
+    return L.polygon(latLngsOf(rings), { color, weight, fillColor, fill: !!fillColor, fillOpacity: this.opacity(), interactive: false });
+  }
+
+  opacity() {
+    return this.streets && this.map.hasLayer(this.streets) ? 0.2 : 1;
+  }
+
+  boundsOf(some) {
+    return L.latLngBounds(some.flatMap((state) => state.boxes).flatMap((box) => latLngsOf([box])[0]));
+  }
+
+  fit(bounds) {
+    this.map.fitBounds(bounds, { padding: [16, 16], animate: false });
+  }
+
+  offerStreets() {
+    const note = document.getElementById("streets-note");
+    const attribution = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
+    this.streets = L.tileLayer(STREET_TILES, { attribution, maxZoom: 19 }).on("tileerror", () => (note.hidden = false));
+    document.getElementById("streets").onchange = (event) => {
+      note.hidden = true;
+      event.target.checked ? this.streets.addTo(this.map) : this.streets.remove();
+      for (const layer of [this.fills, ...this.sketches.values()]) layer.setStyle({ fillOpacity: this.opacity() });
+    };
+  }
+
+  draw(state) {
+    this.sketches.get(state).remove();
+    for (const zone of state.zones) this.area(zone.rings, "#7d95a3", 0.5, zone.shade).addTo(this.fills);
+    for (const region of state.regions) this.area(region.border ?? region.zones[0].rings, "#55616e", 0.8).addTo(this.map);
+    this.choice.bringToFront();
+    this.label();
+  }
+
+  refresh() {
+    if (this.map.getZoom() >= LOAD_FROM_ZOOM) {
+      // A state that fails to load stays a sketch; choosing it gives the reason.
+      Promise.allSettled(RUN.states.filter((state) => this.boundsOf([state]).intersects(this.map.getBounds())).map(loadState));
+    }
+    this.label();
+  }
+
+  // Name the zones that have room for it.
+  label() {
+    this.labels.clearLayers();
+    const view = this.map.getBounds(), pixelsPerDegree = (256 * 2 ** this.map.getZoom()) / 360;
+    const put = (at, words, own) => {
+      const icon = L.divIcon({ className: "map-label", iconSize: [0, 0], html: html("span", { class: own ? "own" : "" }, words) });
+      L.marker(at, { icon, interactive: false, keyboard: false }).addTo(this.labels);
+    };
+    let count = 0;
+    for (const zone of RUN.states.flatMap((state) => state.zones ?? [])) {
+      const at = drawnAt(...zone.spot), own = zone.region === this.region, isSplit = zone.region.zones.length > 1;
+      const words = own && isSplit ? zone.shortName : zone.region.name + (isSplit ? ` ${zone.shortName}` : "");
+      const hasRoom = zone.spot[2] * pixelsPerDegree > (own ? 3 : 8 + 2.2 * words.length);
+      if (hasRoom && view.contains(at) && (own || count++ < MOST_LABELS)) put(at, words, own);
+    }
+    for (const state of RUN.states.filter((state) => !state.zones)) {
+      const bounds = this.boundsOf([state]);
+      if ((bounds.getNorth() - bounds.getSouth()) * pixelsPerDegree > 12) put(bounds.getCenter(), state.name);
+    }
+  }
+
+  // Mark what is chosen. The view follows a new choice, but stays put under a click from close by.
+  show({ state, region, zone, site }, clicked) {
+    this.choice.clearLayers();
+    const outlines = L.featureGroup((region?.zones ?? []).map((each) => this.area(each.rings, "#1c2733", 1.2)));
+    outlines.eachLayer((layer) => layer.addTo(this.choice));
+    if (zone) this.area(zone.rings, "#e06a00", 3).addTo(this.choice);
+    const at = site && Math.abs(site.lat) <= 90 && drawnAt(site.lon, site.lat);
+    if (at) L.circleMarker(at, { radius: 6, color: "#fff", weight: 2, fillColor: "#a83c00", fillOpacity: 1, interactive: false }).addTo(this.choice);
+
+    const before = this.shown ?? {}, isMoved = String(at) !== String(before.at);
+    this.shown = { state, at };
+    const isNew = region !== this.region;
+    this.region = region;
+    if (region && (isNew || (at && isMoved && !this.map.getBounds().contains(at)))) {
+      const bounds = outlines.getBounds().pad(0.15);
+      if (!clicked || this.map.getZoom() < this.map.getBoundsZoom(bounds) - 1.5) this.fit(bounds);
+    } else if (state && !region && !site && state !== before.state) {
+      this.fit(this.boundsOf([state]));
+    }
+    this.label();
+  }
+}
