@@ -1,13 +1,22 @@
-"""A proof that a region needs at least so many zones: cells of which no two can share one."""
+"""A proof that a region needs at least so many zones: cells of which no two can share one.
 
+docs/zoning.md says how to check it.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from shapely import MultiPolygon
 
+from zonefit.regions.cells import coverage
 from zonefit.regions.field import RainField
 from zonefit.regions.statistics import meets
 from zonefit.zoning.zones import Goal
+
+_MARGIN_PCT = 1e-4  # The proof holds for a target this much larger, and so in anyone's arithmetic.
+_GRIDS_TRIED = 4
 
 
 @dataclass(frozen=True)
@@ -19,16 +28,48 @@ class Bound:
 
 
 def lower_bound(field: RainField, goal: Goal) -> Bound:
-    """Cells of which no two can lie in one zone that meets the goal."""
+    """Cells of which no two can lie in one zone that is one piece and meets the goal."""
     if meets(goal.error_pct(field), goal.target_pct):
         return Bound(1, np.array([len(field.cells) // 2]))
-    share = (goal.target_pct + 1e-4) / 100
-    ratio = (1 - share) / (1 + share) if goal.metric == "worst" else 1 - 2 * share
-    depths = field.depths_in
-    free = np.argsort(depths[(depths.max(axis=1) / depths.min(axis=1)).argmax()])
-    cells = []
-    while len(free):
-        cells.append(free[0])
-        own, others = depths[:, free[:1]], depths[:, free]
-        free = free[(np.minimum(own, others) < ratio * np.maximum(own, others)).any(axis=0)]
-    return Bound(len(cells), np.sort(cells))
+    from zonefit.zoning.reach import cells_apart
+
+    share = (goal.target_pct + _MARGIN_PCT) / 100
+    least_ratio = (1 - share) / (1 + share) if goal.metric == "worst" else 1 - 2 * share
+    depths = np.ascontiguousarray(field.depths_in.T, np.float32)
+    lattice, place, island = _laid_out(field)
+    tries = (cells_apart(lattice, place, island, depths, least_ratio, order) for order in _orders(field.depths_in))
+    cells = max(tries, key=len)
+    return Bound(len(cells), cells)
+
+
+def _laid_out(field: RainField) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+    """A raster of cell positions (-1 over nodata, -2 outside), each cell's flat place in it, and its island.
+
+    The island is -1 where paths prove nothing: for a cell that two islands share, and by the centre rule, under
+    which a zone can pass through a cell without counting it.
+    """
+    west, north, east, south = np.floor(field.outline.bounds).astype(np.int64)
+    lattice = np.full((south - north + 3, east - west + 3), -2)
+    covers, islands = np.zeros_like(lattice), np.full_like(lattice, -1)
+    for number, part in enumerate(field.outline.geoms):
+        cells = coverage(MultiPolygon([part]))
+        under = cells.rows - north + 1, cells.cols - west + 1
+        lattice[under], islands[under] = -1, number
+        covers[under] += 1
+    valid = field.cells.rows - north + 1, field.cells.cols - west + 1
+    lattice[valid] = np.arange(len(field.cells))
+    island = np.where((covers[valid] == 1) & (field.rule == "covered"), islands[valid], -1)
+    return lattice, np.ravel_multi_index(valid, lattice.shape), island
+
+
+def _orders(depths: NDArray[np.float32]) -> Iterator[NDArray[np.int64]]:
+    """Orders in which to pick cells: from the dry end, the wet end and both, in grids that vary much and differently."""
+    sample = np.log(depths[:, :: depths.shape[1] // 500 + 1], dtype=np.float64)
+    grid, unlike = np.ptp(sample, axis=1).argmax(), np.full(len(depths), np.inf)
+    for _ in range(min(_GRIDS_TRIED, len(depths))):
+        rising = np.argsort(depths[grid], kind="stable")
+        yield rising
+        yield rising[::-1].copy()
+        yield np.column_stack([rising, rising[::-1]]).ravel()
+        unlike = np.minimum(unlike, np.ptp(sample - sample[grid], axis=1))
+        grid = unlike.argmax()

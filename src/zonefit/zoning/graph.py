@@ -6,10 +6,22 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-# These flags let loops over grids use vector instructions, and none of them changes a result from one CPU to another.
-kernel = njit(nogil=True, cache=True, error_model="numpy", fastmath={"nnan", "ninf", "nsz"})
+# Kernels allocate nothing, so they need no reference counts. None of these flags lets a result depend on the CPU.
+kernel = njit(nogil=True, cache=True, error_model="numpy", fastmath={"nnan", "ninf", "nsz"}, _nrt=False)
 
 Labels = NDArray[np.int64]
+
+
+class Limit(NamedTuple):
+    """The largest error that a zone may have, as worst deviation or as half range."""
+
+    pct: float
+    worst: bool
+
+    def errors_pct(self, low: NDArray, high: NDArray, mean: NDArray) -> NDArray[np.float64]:
+        """The error of each set of depths, element by element."""
+        mean = mean.astype(np.float64)
+        return 100 * (np.maximum(high - mean, mean - low) if self.worst else (high - low.astype(np.float64)) / 2) / mean
 
 
 class Graph(NamedTuple):
@@ -33,7 +45,7 @@ class Graph(NamedTuple):
         return np.repeat(np.arange(self.size), np.diff(self.start))
 
     def grouped(self, labels: Labels) -> "Graph":
-        """The graph of groups labelled 0, 1, ... Patches labelled -1 are left out."""
+        """The graph of groups labelled 0, 1, ..."""
         count, links = labels.max() + 1, len(self.neighbour)
         low, high, mean = np.empty((3, count, self.low.shape[1]), np.float32)
         start, neighbour, border_km = np.zeros(count + 1, np.int64), np.empty(links, np.int64), np.empty(links)
@@ -42,6 +54,30 @@ class Graph(NamedTuple):
             self, labels, groups, np.full(count, -1), np.empty_like(labels), np.full(count, -1), np.empty(low.shape[1])
         )
         return groups._replace(neighbour=neighbour[: start[-1]].copy(), border_km=border_km[: start[-1]].copy())
+
+    def within(self, patches: Labels) -> "Graph":
+        """The graph of some patches, given in rising order."""
+        if len(patches) == self.size:
+            return self
+        degree = self.start[patches + 1] - self.start[patches]
+        source = np.repeat(np.arange(len(patches)), degree)
+        link = np.arange(len(source)) + (self.start[patches] - np.cumsum(degree) + degree)[source]
+        place = np.minimum(np.searchsorted(patches, self.neighbour[link]), len(patches) - 1)
+        kept = patches[place] == self.neighbour[link]
+        start = np.searchsorted(source[kept], np.arange(len(patches) + 1))
+        return Graph(start, place[kept], self.border_km[link[kept]], *self.rain(patches, 0), self.weight[patches])
+
+    def in_grids(self, grids: Labels) -> "Graph":
+        return Graph(self.start, self.neighbour, self.border_km, *self.rain(grids, 1), self.weight)
+
+    def rain(self, which: Labels, axis: int) -> tuple[NDArray, NDArray, NDArray]:
+        """Low, high and mean of some patches (axis 0) or grids (axis 1). For single cells they are one array."""
+        mean = self.mean.take(which, axis)
+        return (mean,) * 3 if self.low is self.high else (self.low.take(which, axis), self.high.take(which, axis), mean)
+
+    def errors_pct(self, limit: Limit) -> NDArray[np.float64]:
+        """Shaped (patch, grid)."""
+        return limit.errors_pct(self.low, self.high, self.mean)
 
     def pieces(self, labels: Labels) -> Labels:
         """Labels 0, 1, ... for the connected pieces of each group."""
@@ -52,11 +88,6 @@ class Graph(NamedTuple):
     def cut_km(self, labels: Labels) -> float:
         """The length of the borders between groups."""
         return float(self.border_km[labels[self.source] != labels[self.neighbour]].sum() / 2)
-
-
-def errors_pct(low: NDArray, high: NDArray, mean: NDArray, worst: bool) -> NDArray:
-    """The error of each set of depths, element by element."""
-    return 100 * (np.maximum(high - mean, mean - low) if worst else (high - low) / 2) / mean
 
 
 def links(one: NDArray, other: NDArray, km: NDArray, count: int) -> tuple[Labels, Labels, NDArray[np.float64]]:
@@ -71,6 +102,18 @@ def links(one: NDArray, other: NDArray, km: NDArray, count: int) -> tuple[Labels
 def renumbered(labels: Labels) -> Labels:
     """The same groups, labelled 0, 1, ... in the same order."""
     return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+
+
+def members(labels: Labels) -> list[Labels]:
+    """The patches of each group, in rising order."""
+    return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+
+
+def lifted(labels: Labels, group: Labels) -> Labels:
+    """The label of each group, whose patches all have the same."""
+    of_group = np.empty(group.max() + 1, np.int64)
+    of_group[group] = labels
+    return of_group
 
 
 @kernel
@@ -100,9 +143,8 @@ def _group(
     start, neighbour, border_km, low, high, mean, weight = graph
     new_start, new_neighbour, new_km, new_low, new_high, new_mean, new_weight = groups
     for patch in range(len(labels)):
-        if labels[patch] >= 0:
-            following[patch] = first[labels[patch]]
-            first[labels[patch]] = patch
+        following[patch] = first[labels[patch]]
+        first[labels[patch]] = patch
     used = 0
     for group in range(len(first)):
         patch = first[group]
@@ -111,13 +153,16 @@ def _group(
         while patch >= 0:
             share = weight[patch]
             new_weight[group] += share
+            # Apart, these loops compile to vector instructions.
             for grid in range(len(total)):
                 new_low[group, grid] = min(new_low[group, grid], low[patch, grid])
+            for grid in range(len(total)):
                 new_high[group, grid] = max(new_high[group, grid], high[patch, grid])
+            for grid in range(len(total)):
                 total[grid] += mean[patch, grid] * share
             for link in range(start[patch], start[patch + 1]):
                 other = labels[neighbour[link]]
-                if other >= 0 and other != group:
+                if other != group:
                     if slot[other] < new_start[group]:
                         slot[other], new_neighbour[used], new_km[used] = used, other, 0.0
                         used += 1

@@ -3,7 +3,8 @@
 import numpy as np
 
 from zonefit.regions.field import RainField
-from zonefit.regions.statistics import ROUNDING_PCT, meets
+from zonefit.regions.statistics import meets
+from zonefit.zoning.bound import lower_bound
 from zonefit.zoning.faces import lengths_km
 from zonefit.zoning.mesh import Mesh
 from zonefit.zoning.zones import Goal, Zone, Zoning, numbered
@@ -13,15 +14,22 @@ def isohyet_zones(field: RainField, goal: Goal) -> Zoning:
     """Divide a region into zones that each meet the goal. ``field`` holds the zoning grids only."""
     if meets(goal.error_pct(field), goal.target_pct):
         return Zoning([Zone("Zone-1", field.outline)], 1, 0.0, 0.0, [])
+    # Most regions need no splitting, and these load numba.
+    from zonefit.zoning.fewest import fewest_zones
+    from zonefit.zoning.graph import Labels, Limit
     from zonefit.zoning.land import Land
-    from zonefit.zoning.split import split
+    from zonefit.zoning.smooth import round_off, shorten
 
     mesh = Mesh.of(field.outline)
     cell, weight = mesh.cells_in(field)
-    depths = np.ascontiguousarray(field.depths_in.T[cell[cell >= 0]])
+    depths = np.ascontiguousarray(field.depths_in.T[cell[cell >= 0]], np.float32)
     side_km = lengths_km(mesh.sides.ends, field)
     land = Land.of(mesh.sides, side_km, mesh.points, cell >= 0, depths, depths, depths, weight[cell >= 0])
     graph = land.graph
-    labels = split(graph, np.zeros(graph.size, np.int64), goal.target_pct + ROUNDING_PCT / 2, goal.metric == "worst")
-    zones = numbered(mesh.outlines(labels[land.patch]), graph.grouped(labels).mean)
-    return Zoning(zones, len(zones), graph.cut_km(labels), graph.cut_km(labels), [])
+
+    def smooth(labels: Labels, limit: Limit) -> Labels:
+        return round_off(graph, shorten(graph, labels, limit), limit, land.points)
+
+    found = fewest_zones(land, goal, max(lower_bound(field, goal).count, 2) if goal.refine else 2, smooth)
+    zones = numbered(mesh.outlines(found.labels[land.patch]), graph.grouped(found.labels).mean)
+    return Zoning(zones, found.plain_count, graph.cut_km(found.rough), graph.cut_km(found.labels), [])

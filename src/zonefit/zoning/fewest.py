@@ -1,0 +1,70 @@
+"""The stages in order: split, refine, keep to a cap on the count, smooth."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from zonefit.regions.statistics import ROUNDING_PCT
+from zonefit.zoning.graph import Labels, Limit
+from zonefit.zoning.land import Land
+from zonefit.zoning.merge import merge_across_water
+from zonefit.zoning.refine import refine
+from zonefit.zoning.split import split
+from zonefit.zoning.zones import Goal
+
+_MARGIN_PCT = 1e-4  # Searches stay this far under the target, so that it holds in anyone's arithmetic.
+_CLOSE = 1.005  # The search for the least error under a cap ends within this factor,
+_NO_ERROR_PCT = 1e-3  # or this near to none.
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """The zone of each patch, before and after smoothing, and the count that the plain split needs."""
+
+    rough: Labels
+    labels: Labels
+    plain_count: int
+
+
+def fewest_zones(land: Land, goal: Goal, enough: int, smooth: Callable[[Labels, Limit], Labels]) -> Grouping:
+    """Group patches into zones. The search for fewer stops at ``enough``."""
+    graph, worst = land.graph, goal.metric == "worst"
+    limit = Limit(max(goal.target_pct - _MARGIN_PCT, goal.target_pct / 2, ROUNDING_PCT / 2), worst)
+    rough = split(graph, np.zeros(graph.size, np.int64), Limit(goal.target_pct + ROUNDING_PCT / 2, worst))
+    plain_count = _count(land, rough, limit)
+    if goal.refine:
+        refined = refine(graph, rough, limit, enough)
+        rough = refined if _count(land, refined, limit) <= plain_count else rough
+    if goal.max_zones is not None and _count(land, rough, limit) > goal.max_zones:
+        rough, limit = _within_cap(land, rough, limit, goal.max_zones, goal.refine)
+    labels = merge_across_water(land, rough, limit)
+    if not goal.refine or not labels.any():
+        return Grouping(labels, labels, plain_count)
+    smoothed = merge_across_water(land, smooth(rough, limit), limit)
+    best = min(smoothed, labels, key=lambda option: (option.max(), graph.cut_km(option)))
+    return Grouping(labels, best, plain_count)
+
+
+def _count(land: Land, labels: Labels, limit: Limit) -> int:
+    return int(merge_across_water(land, labels, limit).max()) + 1
+
+
+def _within_cap(land: Land, too_many: Labels, limit: Limit, most: int, refined: bool) -> tuple[Labels, Limit]:
+    """The zones of the least limit that needs no more than ``most``, found by bisection."""
+    graph = land.graph
+
+    def error_pct(labels: Labels) -> float:
+        return float(graph.grouped(labels).errors_pct(limit).max())
+
+    best = whole = np.zeros(graph.size, np.int64)
+    low, high = max(limit.pct, _NO_ERROR_PCT), error_pct(whole)
+    while most > 1 and high > low * _CLOSE:
+        trial = limit._replace(pct=float(np.sqrt(low * high)))
+        labels = refine(graph, too_many, trial, most) if refined else split(graph, whole, trial)
+        joined = merge_across_water(land, labels, trial)
+        if joined.max() < most:
+            best, high = labels, min(error_pct(joined) + ROUNDING_PCT, trial.pct)
+        else:
+            too_many, low = labels, trial.pct
+    return best, limit._replace(pct=high)
