@@ -89,7 +89,8 @@ def measure(name: str, results: Results, out: Path) -> None:
     sizes = [path.stat().st_size / 1e6 for path in (out / "report").rglob("*.*")]
     print(
         f"{name}: report of {zones:,} zones in {seconds:.1f} s of CPU and {sum(sizes):.1f} MB "
-        f"({1000 * seconds / zones:.1f} ms and {1000 * sum(sizes) / zones:.0f} kB a zone); largest page {max(sizes):.2f} MB"
+        f"({1000 * seconds / zones:.1f} ms and {1000 * sum(sizes) / zones:.0f} kB a zone); "
+        f"largest page {max(sizes):.2f} MB"
     )
     start = time.process_time()
     compare(results.folder, results.folder, out / "compare")

@@ -88,7 +88,7 @@ def test_wrong_codes_are_reported_and_do_not_cross_the_counties(data, tmp_path):
 def test_names_are_matched_however_spelt_and_the_rest_are_listed(tmp_path):
     names = ("DE WITT County", "Washington", "Travis", "Hays", "Bexar", "Nowhere")
     old = table(tmp_path / "old.csv", "county", *(f"{name},50" for name in names))
-    new = table(tmp_path / "new.csv", "fips", "48123,55", "48477,45", "5143,99")
+    new = table(tmp_path / "new.csv", "fips", '"48,123",55', "48477.0,45", "5143,99")
     found, rows = compared(old, new, tmp_path, "region_id", "change_pct")
     assert rows == [["48123", 10], ["48477", -10]]
     assert found.undersized.region.tolist() == ["DeWitt"]

@@ -167,4 +167,5 @@ def test_a_run_of_several_states_loads_a_state_at_a_time(tmp_path, browser, monk
         land = page.locator(".rain .borders").bounding_box()
         west, east = sorted((part.bounding_box() for part in page.locator(".rain image").all()), key=lambda b: b["x"])
         assert west["x"] + west["width"] == pytest.approx(east["x"], abs=1)
-        assert (east["x"] - land["x"]) / land["width"] == pytest.approx(7.5 / 21.5, abs=0.02)  # 172.5 E to 166 W
+        # The county runs 21.5 degrees east from 172.46 E, and its first cell past the antimeridian starts at 179.5 W.
+        assert (east["x"] - land["x"]) / land["width"] == pytest.approx((180.5 - 172.46) / 21.5, abs=0.005)

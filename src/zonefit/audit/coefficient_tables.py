@@ -188,7 +188,8 @@ def _places(table: Table) -> Iterator[tuple[str, str, str, str]]:
             parts = [part or re.fullmatch(r"(.+?)\s*-\s*(.+)", name) for part, name in zip(parts, names, strict=True)]
         names = [part[1] if part else name for part, name in zip(parts, names, strict=True)]
         zones = [part[2] if part else "" for part in parts]
-    codes = [re.sub(r"^(\d+)[.,]0+$", r"\1", code) for code in _labels(table, _CODES)]
+    # A spreadsheet may have dressed a code as a number: 48,029 or 48029.0.
+    codes = [re.sub(r"^(\d\d?)[,.\s'](\d{3})$|^(\d+)[.,]0+$", r"\1\2\3", code) for code in _labels(table, _CODES)]
     return zip(codes, names, _labels(table, _STATES), zones, strict=True)
 
 

@@ -22,6 +22,7 @@ _TALLEST = 1000
 _MARGIN = 16
 _INSET_HEIGHT = 170
 _INSET_LABEL = 30
+_LETTER, _LINE = 20, 32  # The room that page.css gives a name on a map.
 _INSETS = {"AK": "AK", "HI": "HI", "PR": "PR, VI", "VI": "PR, VI", "GU": "GU, MP", "MP": "GU, MP", "AS": "AS"}
 
 # From ColorBrewer's colour-blind-safe schemes YlOrBr, GnBu and PRGn.
@@ -29,6 +30,8 @@ WARM = ("#ffffe5", "#fff7bc", "#fee391", "#fec44f", "#ec7014", "#b53f03", "#6625
 WET = ("#f7fcf0", "#ccebc5", "#7bccc4", "#2b8cbe", "#0b5aa0")
 _DIVERGING = ("#762a83", "#af8dc3", "#e7d4e8", "#f7f7f7", "#d9f0d3", "#7fbf7b", "#1b7837")
 _NO_VALUE = "#b9bfc6"
+
+Label = tuple[str, int, int]
 
 
 @dataclass(frozen=True)
@@ -160,6 +163,19 @@ def svg_paths(drawn: np.ndarray) -> list[str]:
     return ["".join(words[start:end]).replace("+", " ") for start, end in pairwise(ends)]
 
 
+def place_labels(names: Sequence[str], drawn: np.ndarray) -> list[Label]:
+    """Names at the point deepest inside each area. Larger areas come first, and a name that would hide one is left out."""
+    centres = shapely.get_coordinates(shapely.maximum_inscribed_circle(drawn, 5))[::2].round().astype(int).tolist()
+    labels: list[Label] = []
+    for index in np.argsort(-shapely.area(drawn), kind="stable"):
+        name, (x, y) = names[index], centres[index]
+        half = len(name) * _LETTER // 2
+        x = min(max(x, half), WIDTH - half)
+        if all(abs(x - u) > half + len(other) * _LETTER / 2 or abs(y - v) > _LINE for other, u, v in labels):
+            labels.append((name, x, y))
+    return labels
+
+
 def choropleth(
     title: str,
     sheet: Sheet,
@@ -170,6 +186,7 @@ def choropleth(
     tips: Sequence[str] = (),
     links: Sequence[str] = (),
     borders: Sequence[str] = (),
+    labels: Sequence[Label] = (),
 ) -> Markup:
     """A ``figure`` of areas coloured by value. With ``tips``, each area tells of itself, and follows its link."""
     colours = [*classes.colours, _NO_VALUE]
@@ -186,5 +203,6 @@ def choropleth(
         classes=classes,
         no_value=_NO_VALUE if _NO_VALUE in members else "",
         borders="".join(borders),
+        labels=labels,
         dense=len(paths) > 1000,
     )

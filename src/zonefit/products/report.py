@@ -12,11 +12,10 @@ import pandas as pd
 import yaml
 
 from zonefit.files import safe_name, write_text
-from zonefit.products.maps import Sheet, choropleth
-from zonefit.products.pages import asset, number, write_page
+from zonefit.products.pages import asset, write_page
 from zonefit.products.report_data import MEASURES, Review
 from zonefit.products.report_overview import Overview, extremes, sweep_chart
-from zonefit.products.report_rain import rain_figure
+from zonefit.products.report_rain import region_maps
 from zonefit.products.report_zones import series_figures
 from zonefit.results import RainMap, Results
 
@@ -102,20 +101,6 @@ def _scope(review: Review, regions: pd.DataFrame, zones: pd.DataFrame, root: str
 
 
 def _write_region(review: Review, out: Path, region: Any, zones: list[Any], rain: RainMap, state_link: str) -> None:
-    maps = [rain_figure(review, region, zones, rain)]
-    if len(zones) > 1:
-        sheet = Sheet([region.geometry], review.crs, flat=True)
-        maps.append(
-            choropleth(
-                f"{review.metric.label} of the zones",
-                sheet,
-                sheet.paths([zone.geometry for zone in zones]),
-                [zone.error_pct for zone in zones],
-                review.error_classes(region.target_pct),
-                tips=[f"{zone.zone}: {number(zone.error_pct)}%" for zone in zones],
-                links=[f"#{zone.anchor}" for zone in zones],
-            )
-        )
     _write(
         review,
         out,
@@ -124,7 +109,7 @@ def _write_region(review: Review, out: Path, region: Any, zones: list[Any], rain
         region.name,
         region=region,
         zones=zones,
-        maps=maps,
+        maps=list(region_maps(review, region, zones, rain)),
         state_link=state_link,
         measures=MEASURES,
         series_figures=series_figures,

@@ -8,11 +8,13 @@ from markupsafe import Markup
 
 from zonefit.products.charts import BLUE, GREY, INK, RED, Axis, Bars, Line, Mark, Points, chart, nearest
 from zonefit.products.heat import heat_table
-from zonefit.products.maps import Classes, Sheet, choropleth
+from zonefit.products.maps import Classes, Sheet, choropleth, place_labels, svg_paths
 from zonefit.products.pages import number, storm
 from zonefit.products.report_data import MEASURES, Measure, Review
 
 _MOST_TIPS = 1500
+_MOST_NAMES = 20
+_MOST_NAMED_BARS = 10
 
 
 def extremes(zones: pd.DataFrame) -> list[tuple[Measure, Any]]:
@@ -32,7 +34,9 @@ class Overview:
     def __init__(self, review: Review, regions: pd.DataFrame, zones: pd.DataFrame, root: str) -> None:
         self._review, self._regions, self._zones, self._root = review, regions, zones, root
         self._sheet = Sheet(regions.geometry, review.crs, regions.state)
-        self._region_paths = self._sheet.paths(regions.geometry, regions.state)
+        drawn = self._sheet.drawn(regions.geometry, regions.state)
+        self._region_paths = svg_paths(drawn)
+        self._labels = place_labels(regions.region.tolist(), drawn) if len(regions) <= _MOST_NAMES else []
         self._zone_paths = self._sheet.paths(zones.geometry, zones.state)
 
     def _map(self, title: str, rows: pd.DataFrame, values: Any, classes: Classes) -> Markup:
@@ -50,6 +54,7 @@ class Overview:
             tips=() if of_zones and len(rows) > _MOST_TIPS else tips,
             links=(self._root + rows.link).tolist(),
             borders=[path for path, count in divided if count > 1] if of_zones else (),
+            labels=() if of_zones else self._labels,
         )
 
     def error_maps(self) -> list[Markup]:
@@ -90,10 +95,14 @@ class Overview:
         if (ranked.target_pct == target).any():
             label = f"{'Target' if ranked.target_pct.nunique() == 1 else 'Default target'}, {target:g}%"
             marks.append(Line([0.5, len(ranked) + 0.5], [target, target], colour=INK, dashed=True, label=label))
-        ticks = {float(place): str(place) for place in rank} if len(ranked) <= 20 else None
+        ticks = dict(zip(rank.tolist(), ranked.region, strict=True)) if len(ranked) <= _MOST_NAMED_BARS else None
         return chart(
             f"Undivided {review.nouns}, ranked",
-            Axis(f"Rank of {review.noun}", ticks=ticks, limits=(0.3, len(ranked) + 0.7)),
+            Axis(
+                review.noun.capitalize() if ticks else f"Rank of {review.noun}",
+                ticks=ticks,
+                limits=(0.3, len(ranked) + 0.7),
+            ),
             Axis(f"{review.metric.label} (%)"),
             marks,
             wide=True,

@@ -1,46 +1,59 @@
-"""The map of one region in the report: its zones over the rain field, with each zone's extreme cells."""
+"""The maps of one region in the report: its zones over the rain field, with each zone's extreme cells."""
 
 import base64
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import shapely
 from markupsafe import Markup
 from PIL import Image
 
 from zonefit.geometry import LONLAT, transformer
-from zonefit.products.maps import WET, Classes, Sheet, svg_paths
-from zonefit.products.pages import render, storm
+from zonefit.products.maps import WET, Classes, Sheet, choropleth, place_labels, svg_paths
+from zonefit.products.pages import number, render, storm
 from zonefit.products.report_data import Review
 from zonefit.results import RainMap
 from zonefit.units import FROM_INCHES
 
-_MOST_MARKED_ZONES = 40  # Past this, labels and marks would hide the map.
+_MOST_MARKED_ZONES = 40  # Past this, marks would hide the map.
 
 
-def rain_figure(review: Review, region: Any, zones: Sequence[Any], rain: RainMap) -> Markup:
+def region_maps(review: Review, region: Any, zones: Sequence[Any], rain: RainMap) -> Iterator[Markup]:
+    """The zones over the rain and, if there are several, coloured by their error."""
     sheet = Sheet([region.geometry], review.crs, flat=True)
     drawn = sheet.drawn([zone.geometry for zone in zones])
     depths = rain.depths_in.astype(float) * FROM_INCHES[review.manifest["units"]]
     classes = Classes.spanning(f"Depth ({review.depth_unit})", np.nanmin(depths), np.nanmax(depths), WET)
     marked = zones if len(zones) <= _MOST_MARKED_ZONES else []
     custom = review.custom_zones.get((region.region_id, zones[0].curve_zone))
-    return render(
+    paths = svg_paths(drawn)
+    labels = place_labels([re.sub(r"^Zone-(?=\d)", "", zone.zone) for zone in zones], drawn) if len(zones) > 1 else []
+    yield render(
         "report_rain.html",
         title=f"Zones over the rain: {storm(rain.key.ari_yr, rain.key.duration_min, rain.key.series)}",
         sheet=sheet,
         classes=classes,
         picture=_picture(classes.index(depths), classes.colours),
         boxes=_boxes(sheet, rain.bounds),
-        zones=list(zip(zones, svg_paths(drawn), strict=True)),
-        labels=_labels(marked, drawn) if len(marked) > 1 else [],
+        paths=paths,
+        labels=labels if marked else [],
         cells=_extreme_cells(review, sheet, marked),
         governing=None if custom is None else (zones[0].curve_zone, sheet.paths([custom])[0]),
         noun=review.noun,
     )
+    if len(zones) > 1:
+        yield choropleth(
+            f"{review.metric.label} of the zones",
+            sheet,
+            paths,
+            [zone.error_pct for zone in zones],
+            review.error_classes(region.target_pct),
+            tips=[f"{zone.zone}: {number(zone.error_pct)}%" for zone in zones],
+            links=[f"#{zone.anchor}" for zone in zones],
+            labels=labels,
+        )
 
 
 def _boxes(sheet: Sheet, bounds: tuple[float, float, float, float]) -> list[list[float]]:
@@ -59,12 +72,6 @@ def _picture(indexes: np.ndarray, colours: Sequence[str]) -> str:
     stream = io.BytesIO()
     image.save(stream, "PNG", transparency=len(colours))
     return base64.b64encode(stream.getvalue()).decode()
-
-
-def _labels(zones: Sequence[Any], drawn: np.ndarray) -> list[tuple[str, int, int]]:
-    """Each zone's short name, at the point deepest inside it."""
-    centres = shapely.get_coordinates(shapely.maximum_inscribed_circle(drawn, 5))[::2].round().astype(int).tolist()
-    return [(re.sub(r"^Zone-(\d+)$", r"\1", zone.zone), x, y) for zone, (x, y) in zip(zones, centres, strict=True)]
 
 
 def _extreme_cells(review: Review, sheet: Sheet, zones: Sequence[Any]) -> list[tuple[str, Any, int, int]]:
