@@ -1,4 +1,4 @@
-"""NOAA grids to rainfall zones and e, b, d. Settings are in config/config.yaml, or in the file given by --configfile."""
+# NOAA grids to rainfall zones and e, b, d. Settings are in config/config.yaml, or in the file given by --configfile.
 
 from snakemake.utils import min_version
 

@@ -44,7 +44,7 @@ def write_config(folder, name="config.yaml", **settings):
     return folder / name
 
 
-def run_pipeline(folder, **settings):
+def run_pipeline(folder, threads=2, **settings):
     """Run a config in this process, job by job, which is quicker than Snakemake. Returns the results folder."""
     from zonefit.config.loading import load_config
     from zonefit.pipeline.jobs import do_job
@@ -56,7 +56,7 @@ def run_pipeline(folder, **settings):
         plan, redone = make_plan(load_config([path])), set()
         for job in plan.jobs.values():
             if redone.intersection(job.needs) or not holds(receipt_path(plan, job)):
-                do_job(plan, job, threads=2)
+                do_job(plan, job, threads)
                 redone.add(job.id)
     return folder / plan.config.results
 

@@ -14,6 +14,22 @@ _HOMES = {
     "run": "pipeline.launch",
     "open_grids": "grids.stack",
     "open_results": "results",
+    "audit_results": "audit.check.auditor",
+    "compare": "audit.compare",
+    "DepthTable": "curves.depths",
+    "Curves": "curves.fitted",
+    "fit_curves": "curves.fitted",
+    "fit_ebd": "curves.fitting",
+    "read_depth_tables": "curves.reading",
+    "open_depth_table": "products.sources",
+    "open_curves": "products.sources",
+    "export_text": "products.exports",
+    "plot_curves": "products.plots",
+    "plot_storm": "products.plots",
+    "Storm": "storms.hyetographs",
+    "design_storm": "storms.hyetographs",
+    "read_pattern": "storms.pattern_files",
+    "write_swmm": "storms.swmm",
 }
 
 __all__ = sorted(_HOMES)

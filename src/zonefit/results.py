@@ -101,7 +101,7 @@ class Results:
 
     @cached_property
     def outlines(self) -> NDArray[np.object_]:
-        """Each zone in longitude and latitude, in the order of ``audit``. Every lookup of a site is decided by these."""
+        """Each zone in longitude and latitude, in the order of ``audit``. These decide every lookup of a site."""
         import shapely
 
         from zonefit.geometry import LONLAT, near_longitude, repaired, transformer, within_180
@@ -225,7 +225,6 @@ class Results:
                 dtype=dict.fromkeys(_TEXT_COLUMNS, str),
                 keep_default_na=False,
                 na_values={column: [""] for column in header if column not in _TEXT_COLUMNS},
-                float_precision="round_trip" if name == "coefficients.csv" else None,
             )
         except ValueError as error:
             raise InputError(f"{path} is damaged ({error}). Run the pipeline again to restore it.") from None

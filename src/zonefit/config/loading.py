@@ -72,7 +72,9 @@ def _read_yaml(path: Path) -> dict[str, Any]:
 
 def _check_size(text: str, path: Path) -> None:
     """Measure the document as its aliases would expand it, before building it."""
-    total, anchors, open_nodes = 0, {}, []
+    anchors: dict[str | None, tuple[int, int]] = {}
+    open_nodes: list[list] = []
+    total = 0
     for event in yaml.parse(text, _Loader):
         if isinstance(event, yaml.AliasEvent):
             size, depth = anchors.get(event.anchor, (MOST_VALUES + 1, 0))

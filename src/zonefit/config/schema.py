@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from zonefit.config.gauges import GaugeJob
 from zonefit.config.section import AnyCase, Ascending, Count, DepthUnit, Duration, Percent, Section, Several
 from zonefit.units import Series, Units
 
@@ -175,7 +176,7 @@ class Config(Section):
     compare: str | None = Field(
         default=None, description="Earlier results or a coefficient table, to compare this run with."
     )
-    gauges: Several[Any] = Field(
+    gauges: Several[GaugeJob] = Field(
         default=[], description="Gauge analyses. With no `grids` or `regions`, these alone run."
     )
     dask_scheduler: str | None = Field(
@@ -196,6 +197,8 @@ class Config(Section):
     def _consistent(self) -> Self:
         if self.zoning_series not in self.series:
             raise ValueError(f"zoning.series is {self.zoning_series}, which series leaves out. Add it to series.")
+        if len({gauge.name.lower() for gauge in self.gauges}) < len(self.gauges):
+            raise ValueError("Two entries of gauges have the same name. Give each its own.")
         if not self.fit and (self.compare or "cell_curves" in self.products):
             raise ValueError("compare and cell_curves need coefficients. Remove them, or remove fit: false.")
         return self

@@ -4,7 +4,7 @@ import struct
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from isal import isal_zlib
 from isal.igzip_lib import IsalError
@@ -12,6 +12,8 @@ from isal.igzip_lib import IsalError
 from zonefit.errors import InputError, listed
 
 MOST_EXPANDED_BYTES = 1_000_000_000
+# What damaged deflate data raises. The stubs of isal do not say that its error is an exception.
+DAMAGE: tuple[Any, ...] = (zlib.error, IsalError, EOFError)
 _MOST_PRJ_BYTES = 100_000
 _LOCAL_HEADER = struct.Struct("<26xHH")
 
@@ -44,7 +46,7 @@ def read_zipped_grid(path: Path) -> Zipped:
                     f"{_MOST_PRJ_BYTES:,} for a .prj. Clip the grid to your regions."
                 )
             return Zipped(grid.filename, _expand(path, archive, grid), _expand(path, archive, prj) if prj else None)
-    except (zipfile.BadZipFile, zlib.error, IsalError, struct.error, EOFError, RuntimeError, ValueError) as error:
+    except (*DAMAGE, zipfile.BadZipFile, struct.error, RuntimeError, ValueError) as error:
         raise InputError(f"{path} is not a whole zip file ({error}). Fetch it again.") from None
 
 

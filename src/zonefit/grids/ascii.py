@@ -14,7 +14,7 @@ from rasterio.io import DatasetReader, MemoryFile
 from zonefit.errors import InputError
 from zonefit.grids.header import Header, header_of
 
-_HEADER = re.compile(rb"(?:\s*(?!nan|null|inf)[a-z_]{2,20}[ \t]+\S{1,60}){5,8}", re.IGNORECASE)
+_HEADER = re.compile(rb"(?:\s*(?!nan|null|inf)[a-z_]{2,20}[ \t]+\S{1,60}(?!\S)){5,8}", re.IGNORECASE)
 _NOT_A_NUMBER = re.compile(
     rb"(?<!\S)(?![-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|nan|null)(?!\S))\S{1,20}", re.IGNORECASE
 )

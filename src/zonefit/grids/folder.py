@@ -37,10 +37,9 @@ def find_grids(folder: Path, pattern: str | None = None, series: str = "pds") ->
     ]
     found: Listing = defaultdict(lambda: defaultdict(list))
     for path in files:
-        if pattern:
-            match = matcher.fullmatch(path.relative_to(folder).as_posix() if "/" in pattern else path.name)
-        else:
-            match = matcher.fullmatch(path.stem) if path.suffix.lower() in SUFFIXES else None
+        name = path.relative_to(folder).as_posix() if "/" in (pattern or "") else path.name
+        is_grid = path.suffix.lower() in SUFFIXES or (pattern or "").lower().endswith(path.suffix.lower() or "/")
+        match = matcher.fullmatch(name if pattern else path.stem) if is_grid else None
         if match and not (parts := match.groupdict()).get("bound"):
             kind = parts.get("series") or (series if pattern else "pds")
             key = GridKey(kind.lower(), int(parts["ari"]), parse_duration(parts["duration"] + _unit_after(pattern)))

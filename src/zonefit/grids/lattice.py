@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
-from pyproj import Proj
 from shapely import MultiPolygon
 
 from zonefit.errors import InputError
@@ -93,17 +92,20 @@ class Lattice:
         crs = crs_of(self.crs)
         x, y = self.centres(rows, cols)
         if crs.is_geographic:
-            shape = crs.get_geod()
-            assert shape is not None
-            lat = np.radians(y)
-            m2_per_steradian = shape.a**2 * (1 - shape.es) * np.cos(lat) / (1 - shape.es * np.sin(lat) ** 2) ** 2
-            return m2_per_steradian * np.radians(self.dx) * np.radians(self.dy) / 1e6
-        on_map_km2 = self.dx * self.dy * crs.axis_info[0].unit_conversion_factor ** 2 / 1e6
-        if not len(x):
-            return np.zeros(0)
-        projection = Proj(crs)
-        scale = projection.get_factors(*projection(x, y, inverse=True)).areal_scale
-        return on_map_km2 / np.where(np.isfinite(scale), scale, 1.0)
+            lat, square_degrees = y, self.dx * self.dy
+        else:
+            # Measure a kilometre of map each way, since PROJ's own scale factors take web Mercator for a sphere's.
+            assert crs.geodetic_crs is not None
+            change, step = transformer(self.crs, crs.geodetic_crs.srs), 500 / crs.axis_info[0].unit_conversion_factor
+            assert change is not None
+            lons, lats = change.transform(np.add.outer([step, -step, 0, 0], x), np.add.outer([0, 0, step, -step], y))
+            east, north = (lons[::2] - lons[1::2] + 180) % 360 - 180, lats[::2] - lats[1::2]
+            lat = lats.mean(axis=0)
+            square_degrees = np.abs(east[0] * north[1] - east[1] * north[0]) * self.dx * self.dy / (2 * step) ** 2
+        shape, sine = crs.get_geod(), np.sin(np.radians(lat))
+        assert shape is not None
+        m2_per_steradian = shape.a**2 * (1 - shape.es) * np.sqrt(1 - sine**2) / (1 - shape.es * sine**2) ** 2
+        return m2_per_steradian * square_degrees * np.radians(1) ** 2 / 1e6
 
     def cell_size_km(self, row: int, col: int) -> tuple[float, float]:
         """Width and height of one cell on the ground."""

@@ -112,7 +112,10 @@ class GridFile:
             yield AsciiGrid(str(self.path), self.path.read_bytes(), prj.read_bytes() if prj else None)
 
     def _placed(self, lattice: Lattice) -> Lattice:
-        crs = lattice.crs or (self.crs and standard_crs(self.crs))
+        try:
+            crs = lattice.crs or (self.crs and standard_crs(self.crs))
+        except CRSError:
+            raise InputError(f"grids.crs: {self.crs!r} is not a CRS. Give a code such as EPSG:4269.") from None
         if not crs:
             raise UnusableGrid("it has no CRS. Put its .prj beside it, or set grids.crs, as in `crs: EPSG:4269`")
         return replace(lattice, crs=crs)

@@ -99,7 +99,8 @@ class Surveyor:
     def _design_error(self, rain: RainField, statistics: Statistics, fitted: Fitted, target_pct: float) -> dict:
         rows, curves = np.array(self._design).T
         minutes = np.array([self._keys[row].duration_min for row in rows])
-        curve_in = intensity(*fitted.ebd[curves].T, minutes) * minutes / 60
+        e, b, d = fitted.ebd[curves].T
+        curve_in = intensity(e, b, d, minutes) * minutes / 60
         low, high = 100 * (curve_in / statistics.max[rows] - 1), 100 * (curve_in / statistics.min[rows] - 1)
         short = np.zeros(len(rain.cells), bool)
         for index in np.flatnonzero(low < -target_pct):
@@ -117,8 +118,9 @@ class Surveyor:
     def _shape_flags(self, fitted: Fitted) -> list[str]:
         assert self._fit
         names = np.array([series for series, _ in self.curves])
-        cross = any(curves_cross(*fitted.ebd[names == series].T, self._fit.durations) for series in set(names))
-        falls = depth_falls(fitted.ebd[:, 0], fitted.ebd[:, 2], self._fit.durations).any()
+        (e, b, d), minutes = fitted.ebd.T, self._fit.durations
+        cross = any(curves_cross(e[own], b[own], d[own], minutes) for own in (names == name for name in set(names)))
+        falls = depth_falls(e, d, minutes).any()
         return [CURVES_CROSS] * cross + [DEPTH_FALLS] * bool(falls)
 
     def _storm(self, prefix: str, row: int) -> dict[str, Any]:

@@ -31,18 +31,17 @@ def run_job(receipt: Path, log: Path, threads: int) -> None:
     # Jobs run threads of their own; a pool for linear algebra in each would only spin.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with exit_on_error():
-        logger, to_file = logging.getLogger("zonefit"), logging.FileHandler(log, "w", encoding="utf-8")
+        logger = logging.getLogger("zonefit")
         logger.setLevel(logging.INFO)
-        logger.addHandler(to_file)
+        logger.addHandler(logging.FileHandler(log, "w", encoding="utf-8"))
         logger.addHandler(logging.StreamHandler(sys.stderr))
         plan = Plan.model_validate_json(receipt.with_name(PLAN).read_bytes())
         job = next(job for job in plan.jobs.values() if job.receipt == receipt.name)
         try:
             do_job(plan, job, min(threads, usable_cores()))
         except (ZonefitError, OSError) as error:
-            # The run's last lines quote this, where Snakemake's own output does not bury it.
-            to_file.stream.write(f"Error: {explain(error)}\n")
-            to_file.flush()
+            # The run's last lines quote this from the log, where Snakemake's own output does not bury it.
+            logger.error("Error: %s", explain(error))
             raise SystemExit(1) from None
 
 

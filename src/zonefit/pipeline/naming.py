@@ -32,8 +32,8 @@ def name_jobs(plan: Plan) -> None:
             basis = (plan.code["all"], settings, [zoning_basis(plan, shard) for shard in plan.shards], plan.source)
             staged.append(_add(plan, "cell_curves", name, [converted[name]], *basis))
     for gauge in config.gauges:
-        basis = (plan.code["all"], gauge.model_dump(mode="json"), plan.hashes(f"gauges.{gauge.name}"), config.units)
-        staged.append(_add(plan, "gauge", gauge.name, tables, *basis))
+        given = (gauge.model_dump(mode="json"), plan.hashes(f"gauges.{gauge.name}"), config.units)
+        staged.append(_add(plan, "gauge", gauge.name, tables, plan.code["all"], *given))
     _add(plan, "publish", "all", [*tables, *staged], described)
 
 

@@ -33,7 +33,7 @@ def make_plan(config: Config) -> Plan:
         plan.sample = sample.VOLUME in plan.volumes
         plan.source = sample.SOURCE if plan.sample else grids.source or _source_name(config)
     for gauge in config.gauges:
-        plan.inputs[f"gauges.{gauge.name}"] = _entries("gauge", [Path(file) for file in gauge.input_files()])
+        plan.inputs[f"gauges.{gauge.name}"] = _entries("gauge", gauge.input_files())
     name_jobs(plan)
     return plan
 

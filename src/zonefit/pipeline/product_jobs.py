@@ -19,8 +19,8 @@ def write_product(task: Task) -> dict[str, Any]:
     if task.job.subject == "report":
         from zonefit.products.report import write_report
 
-        crs = results.layer("zones").crs.srs
-        write_report(results, folder / "report", lambda code: _rain_map(*tables["rain"][code], crs))
+        crs, rain = results.layer("zones").crs.srs, tables["rain"]
+        write_report(results, folder / "report", lambda code: _rain_map(rain[code][0], rain[code][1], crs))
     elif task.job.subject == "workbook":
         from zonefit.products.workbook import write_workbook
 

@@ -1,14 +1,13 @@
 """Records in the cache: JSON in gzip, whose checksum shows any damage."""
 
 import json
-import zlib
 from pathlib import Path
 from typing import Any
 
 from isal import igzip
-from isal.igzip_lib import IsalError
 
 from zonefit.files import write_bytes
+from zonefit.grids.archive import DAMAGE
 
 
 def load_record(path: Path) -> Any:
@@ -27,5 +26,5 @@ def save_record(path: Path, record: Any) -> None:
 def _unpacked(path: Path) -> bytes:
     try:
         return igzip.decompress(path.read_bytes())
-    except (OSError, EOFError, zlib.error, IsalError):
+    except (OSError, *DAMAGE):
         return b""

@@ -58,7 +58,7 @@ class Recorder:
     ) -> dict[str, Any]:
         rain, zoned, surveyor = gathered.field, measured.zoned, self._surveyor
         extent = surveyor.extent(rain, measured.whole)
-        zones = []
+        zones: list[dict[str, Any]] = []
         for zone, (part, statistics), fitted in zip(zoned.zoning.zones, measured.parts, fits, strict=True):
             row = extent if statistics is measured.whole else surveyor.extent(part, statistics)
             row = row | surveyor.audit(part, statistics, fitted, region.target_pct)

@@ -72,7 +72,7 @@ def _layers(run: Assembly) -> list[Layer]:
         {f"{curve['series']}_{name}_{curve['ari_yr']}": curve[name] for curve in row["curves"] for name in "ebd"}
         for row in run.zones.rows
     ]
-    names = list(max(coefficients, key=len))
+    names = list(dict.fromkeys(name for own in coefficients for name in own))
     zone_rows = [
         row | own | {"unit": row["curves"][0]["unit"] if own else ""}
         for row, own in zip(run.zones.rows, coefficients, strict=True)

@@ -52,7 +52,8 @@ def read_boundaries(spec: Polygons, key: str) -> Boundaries:
 
     ids = _column(path, columns, spec.id, _ID_COLUMNS, f"{key}.id")
     names = _column(path, columns, spec.name, _NAME_COLUMNS, f"{key}.name")
-    notes, parts, labels = [], defaultdict(list), {}
+    labels: dict[str, str] = {}
+    notes, parts = [], defaultdict(list)
     for row, geometry in enumerate(geometries):
         name = names[row] if names else ""
         code = (ids[row] if ids else name) or f"row-{row + 1}"

@@ -60,7 +60,7 @@ def county_outlines(states: Iterable[str]) -> dict[str, "MultiPolygon"]:
 
     from zonefit.geometry import polygons_of
 
-    outlines = {}
+    outlines: dict[str, MultiPolygon] = {}
     for state in states:
         _, _, shapes, (codes,) = pyogrio.raw.read(state_file(state), columns=["geoid"])
         outlines.update(zip(codes, map(polygons_of, shapely.from_wkb(shapes)), strict=True))

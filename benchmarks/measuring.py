@@ -1,0 +1,52 @@
+"""Timing a command, with the peak memory of all its processes together."""
+
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+import yaml
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    peak_mb: float
+    output: str
+
+
+def measure(command: list[Any], folder: Path) -> Measured:
+    """Wall time, and the largest sum of resident memory in samples a tenth of a second apart."""
+    with tempfile.TemporaryFile() as log:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen(list(map(str, command)), cwd=folder, stdout=log, stderr=log)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children(recursive=True))))
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.1)
+        seconds = time.perf_counter() - start
+        log.seek(0)
+        output = log.read().decode(errors="replace")
+    if process.returncode:
+        raise SystemExit(output)
+    return Measured(seconds, peak / 1e6, output)
+
+
+def run_snakemake(folder: Path, settings: dict[str, Any]) -> Measured:
+    """The pipeline, as a hydrologist types it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "config.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")
+    flags = ["--snakefile", ROOT / "Snakefile", "--cores", 8, "--configfile", "config.yaml"]
+    return measure([sys.executable, "-m", "snakemake", *flags], folder)
+
+
+def shipped_config(name: str) -> dict[str, Any]:
+    return yaml.safe_load((ROOT / "config" / name).read_text(encoding="utf-8"))

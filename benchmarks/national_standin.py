@@ -1,0 +1,92 @@
+"""Write an invented stand-in for all of NOAA Atlas 14. It is not NOAA data, and not for design.
+
+Real: each volume's extent, cell size, CRS and nodata (Alaska's, Hawaii's and Puerto Rico's are guessed), the file
+names, and the states' outlines. Invented: every depth. Hills of the Texas stand-in's sizes stand in belts where the
+real mountains are.
+
+python benchmarks/national_standin.py OUT
+"""
+
+import sys
+import zipfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from pyproj import CRS
+from rasterio.features import rasterize
+from rasterio.transform import from_origin
+from scipy import ndimage
+
+from zonefit.config.schema import Config
+from zonefit.geometry import near_longitude
+from zonefit.grids.noaa import VOLUMES, file_stem
+from zonefit.pipeline.plan import needed_keys
+from zonefit.regions.counties import county_outlines
+
+# West, south, east, north, cell size, EPSG code and nodata.
+LATTICES = {
+    "ak": (172.0, 51.0, 230.2, 71.5, 0.008333333, 4269, -9),
+    "mw": (-109.3625, 33.3125, -82.3719, 49.4285, 0.008333, 4269, -9),
+    "sw": (-124.7542, 31.3292, -102.9876, 42.9708, 0.008333333, 4269, -999),
+    "orb": (-91.5376, 31.9566, -73.8743, 42.5296, 0.008333333, 4322, -999),
+    "se": (-94.9208, 24.4625, -79.9547, 36.7953, 0.008333, 4269, -9),
+    "ne": (-82.2958, 38.4958, -66.4792, 48.7458, 0.008333333, 4269, -9),
+    "tx": (-106.6542, 25.8292, -93.4958, 36.5125, 0.008333333, 4269, -9),
+    "inw": (-117.2542, 40.9875, -104.0292, 49.0125, 0.008333333, 4269, -9),
+    "hi": (-160.3, 18.8, -154.7, 22.3, 0.008333333, 4269, -9),
+    "pr": (-68.0, 17.6, -64.5, 18.6, 0.008333333, 4269, -9),
+}
+# Longitude, latitude, their half-widths, and the height of the hills as a log factor.
+BELTS = (
+    (-104.3, 30.4, 1.7, 1.7, 0.095),
+    (-106.5, 38.5, 1.5, 3.0, 0.095),
+    (-119.5, 37.5, 1.2, 2.5, 0.095),
+    (-113.5, 45.5, 2.0, 2.0, 0.095),
+    (-82.5, 35.8, 1.5, 0.8, 0.05),
+    (213.0, 61.3, 4.0, 0.9, 0.095),
+    (-155.5, 19.6, 0.7, 0.7, 0.095),
+)
+
+
+def write_volume(out: Path, volume: str) -> None:
+    west, south, east, north, cell, epsg, nodata = LATTICES[volume]
+    ncols, nrows = round((east - west) / cell), round((north - south) / cell)
+    land = [near_longitude(county, (west + east) / 2) for county in county_outlines(VOLUMES[volume]).values()]
+    # Cells whose centres fall outside the states are nodata, so border counties need their neighbours' volumes.
+    valid = rasterize(land, (nrows, ncols), transform=from_origin(west, south + nrows * cell, cell, cell)).astype(bool)
+    rows, cols = np.nonzero(valid)
+    lon, lat = west + (cols + 0.5) * cell, south + (nrows - rows - 0.5) * cell
+    height = 0.004 + sum(h * np.exp(-(((lon - x) / a) ** 4) - ((lat - y) / b) ** 4) for x, y, a, b, h in BELTS)
+    rng, trend = np.random.default_rng(ncols), 0.18 * np.sin(lon / 3) - 0.03 * (lat - 33) + 0.1 * np.sin(lat / 1.5)
+    short, long = (height * _hills(rng, valid) for _ in range(2))
+
+    header = (
+        f"ncols {ncols}\nnrows {nrows}\nxllcorner {west}\nyllcorner {south}\ncellsize {cell}\nNODATA_value {nodata}\n"
+    )
+    words = np.array([f"{nodata} ", *(f"{value} " for value in range(1, 100_000))], "S6")
+    grid, prj = np.zeros(valid.shape, np.int32), CRS(epsg).to_wkt("WKT1_ESRI")
+    (out / volume).mkdir(parents=True, exist_ok=True)
+    for key in needed_keys(Config()):
+        minutes, turn = key.duration_min, np.log(key.duration_min / 5) / np.log(4320 / 5)
+        curve = (38 + 24 * np.log(key.ari_yr) - 5 * (key.series == "ams") / key.ari_yr) / (minutes + 12) ** 0.8
+        grid[valid] = 1000 * curve * minutes / 60 * np.exp(trend + np.cos(turn) * short + np.sin(turn) * long)
+        text = words[grid].view(np.uint8).reshape(nrows, ncols, 6)
+        text[:, -1][text[:, -1] == ord(" ")] = ord("\n")
+        stem = file_stem(volume, key)
+        with zipfile.ZipFile(out / volume / f"{stem}.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(f"{stem}.asc", header.encode() + text.tobytes().translate(None, b"\0"))
+            archive.writestr(f"{stem}.prj", prj)
+
+
+def _hills(rng: np.random.Generator, valid: np.ndarray) -> np.ndarray:
+    total = np.zeros(valid.sum())
+    for sigma, weight in ((28, 1.0), (10, 0.55), (3.5, 0.2)):
+        layer = ndimage.gaussian_filter(rng.standard_normal(valid.shape, np.float32), sigma, truncate=3)
+        total += weight * layer[valid] / layer.std()
+    return total
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(write_volume, [Path(sys.argv[1])] * len(LATTICES), LATTICES))

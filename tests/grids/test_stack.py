@@ -1,0 +1,72 @@
+import dask.array
+import numpy as np
+import pytest
+from invented import write_grid
+
+from zonefit import ZonefitError, open_grids
+from zonefit.grids.folder import find_grids
+from zonefit.grids.noaa import GridKey, file_stem
+
+
+def test_real_grids_open_as_one_lazy_array(data):
+    stack = open_grids(data / "grids/ozarks")
+    assert isinstance(stack.data, dask.array.Array)
+    assert dict(stack.sizes) == {"series": 1, "ari": 8, "duration": 1, "y": 195, "x": 301}
+    assert stack.attrs == {"units": "in", "crs": "EPSG:4269"}
+    first_row = stack.sel(series="pds", ari=2, duration=1440)[0, :3]
+    np.testing.assert_allclose(first_row, [np.nan, 3.448, 3.446], rtol=1e-6)
+    assert float(stack.x[0]) == pytest.approx(-92.313182 + 0.008333 / 2)
+
+
+def test_other_names_and_units(data):
+    stack = open_grids(data / "grids/kostra", pattern="kostra_{duration}_{ari}yr.tif", unit="mm")
+    assert stack.shape == (1, 9, 18, 107, 79)
+    assert 10 < float(stack.sel(ari=100, duration=60).mean()) * 25.4 < 60
+
+
+def test_bounds_and_the_other_series_are_not_mixed_in(tmp_path):
+    for name, value in {"a": 2000, "au": 9000, "al": 1000, "a_ams": 1800, "au_ams": 8000}.items():
+        write_grid(tmp_path / f"tx2yr30m{name}.zip", [[value, -9]])
+    write_grid(tmp_path / "tx5yr30ma.zip", [[3000, -9]])
+    depths = open_grids(tmp_path).isel(duration=0, y=0, x=0)
+    np.testing.assert_allclose(depths.sel(series=["pds", "ams"]), [[2, 3], [1.8, np.nan]], rtol=1e-6)
+
+
+def test_several_volumes_must_be_told_apart(tmp_path):
+    write_grid(tmp_path / "tx/tx2yr30ma.zip", [[4000]])
+    write_grid(tmp_path / "mw/mw2yr30ma.zip", [[6000]])
+    with pytest.raises(ZonefitError, match="volumes mw, tx"):
+        open_grids(tmp_path)
+    assert open_grids(tmp_path, volume="mw").compute().item() == 6
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "key"),
+    [
+        ("TX100YR24HA.ASC", None, ("pds", 100, 1440)),
+        ("clip_tx2yr03da_ams_travis.tif", None, ("ams", 2, 4320)),
+        ("tx2yr05ma_williams.tif", None, ("pds", 2, 5)),
+        ("r_6h_T10.tif", "r_{duration}_T{ari}.tif", ("pds", 10, 360)),
+        ("r_6h_T10.tif", "r_{duration}h_T{ari}.tif", ("pds", 10, 360)),
+        ("AMS-90-5.asc", "{series}-{duration}-{ari}.*", ("ams", 5, 90)),
+    ],
+)
+def test_names(tmp_path, name, pattern, key):
+    (tmp_path / name).touch()
+    (tmp_path / name).with_suffix(".prj").touch()
+    (tmp_path / f"._{name}").touch()
+    assert list(find_grids(tmp_path, pattern).values()) == [{key: [tmp_path / name]}]
+
+
+def test_noaas_file_names():
+    assert file_stem("tx", GridKey("pds", 2, 5)) == "tx2yr05ma"
+    assert file_stem("orb", GridKey("ams", 100, 60)) == "orb100yr60ma_ams"
+    assert file_stem("mw", GridKey("pds", 500, 4320)) == "mw500yr03da"
+
+
+def test_a_folder_without_grids_says_what_it_holds(tmp_path):
+    (tmp_path / "rain_5.tif").touch()
+    with pytest.raises(ZonefitError, match=r"It holds rain_5\.tif.*grids\.pattern"):
+        open_grids(tmp_path)
+    with pytest.raises(ZonefitError, match=r"must hold \{duration\} and \{ari\}"):
+        open_grids(tmp_path, pattern="rain_{minutes}.tif")

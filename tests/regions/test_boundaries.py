@@ -1,0 +1,113 @@
+import zipfile
+
+import geopandas
+import pytest
+import shapely
+from invented import write_polygons
+from shapely import box
+
+from zonefit import ZonefitError
+from zonefit.config.schema import Polygons
+from zonefit.regions.boundaries import read_boundaries
+
+SHAPES = {"Doña Ana": box(-107, 32, -106, 33), "Otero": box(-106, 32, -105, 33)}
+
+
+def read(path, **keys):
+    return read_boundaries(Polygons(file=str(path), **keys), "regions")
+
+
+def assert_clean(boundaries):
+    assert [area.name for area in boundaries.areas] == list(SHAPES)
+    assert all(area.outline.equals(SHAPES[area.name]) and not area.outline.has_z for area in boundaries.areas)
+    assert boundaries.warnings == []
+
+
+def zipped(path, files, inner=""):
+    with zipfile.ZipFile(path, "w") as archive:
+        for file in files:
+            archive.write(file, inner + file.name)
+    return path
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".shp", ".kml"])
+def test_formats_with_z_values(tmp_path, suffix):
+    shapes = {name: shapely.force_3d(shape, 5) for name, shape in SHAPES.items()}
+    assert_clean(read(write_polygons(tmp_path / f"areas{suffix}", shapes, "EPSG:4326")))
+
+
+@pytest.mark.parametrize("inner", ["", "export/final/"])
+def test_zipped_shapefile(tmp_path, inner):
+    write_polygons(tmp_path / "areas.shp", SHAPES, "EPSG:4269")
+    assert_clean(read(zipped(tmp_path / "my é areas.zip", list(tmp_path.glob("areas.*")), inner)))
+
+
+def test_kmz(tmp_path):
+    assert_clean(read(zipped(tmp_path / "areas.kmz", [write_polygons(tmp_path / "doc.kml", SHAPES, "EPSG:4326")])))
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "cp850"])
+def test_shapefile_without_a_code_page(tmp_path, encoding):
+    path = write_polygons(tmp_path / "areas.shp", SHAPES, "EPSG:4269", encoding=encoding)
+    path.with_suffix(".cpg").unlink()
+    assert_clean(read(path, encoding="cp850" if encoding == "cp850" else None))
+
+
+def test_several_layers_must_be_chosen_from_but_points_are_passed_over(tmp_path):
+    path = write_polygons(tmp_path / "areas.gpkg", SHAPES, "EPSG:4269", layer="counties")
+    write_polygons(path, {"gauge": shapely.Point(0, 0)}, "EPSG:4269", layer="gauges")
+    assert_clean(read(path))
+    write_polygons(path, {"basin": box(0, 0, 1, 1)}, "EPSG:4269", layer="basins")
+    with pytest.raises(ZonefitError, match=r"counties, basins.*regions\.layer"):
+        read(path)
+    assert_clean(read(path, layer="counties"))
+
+
+def test_numeric_and_repeated_ids(tmp_path):
+    shapes = [box(0, 0, 1, 1), box(1, 0, 2, 1), box(5, 0, 6, 1)]
+    frame = geopandas.GeoDataFrame({"code": [7.0, 7.0, 48001.0], "label": ["A", "A", "B"]}, geometry=shapes, crs=5070)
+    frame.to_file(tmp_path / "areas.gpkg")
+    found = read(tmp_path / "areas.gpkg", id="CODE", name="label")
+    assert [(area.id, area.outline.area) for area in found.areas] == [("7", 2), ("48001", 1)]
+    assert "joined" in found.warnings[0]
+    frame.assign(label=["A", "C", "B"]).to_file(tmp_path / "areas.gpkg")
+    with pytest.raises(ZonefitError, match=r"'A' and 'C' have the same code"):
+        read(tmp_path / "areas.gpkg", id="code", name="label")
+    with pytest.raises(ZonefitError, match=r"no column 'lable'.*Did you mean 'label'"):
+        read(tmp_path / "areas.gpkg", name="lable")
+
+
+def test_invalid_and_empty_polygons_are_repaired_or_left_out_with_a_warning(tmp_path):
+    shapes = {"bow": shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)]), "void": shapely.Polygon(), "none": None}
+    found = read(write_polygons(tmp_path / "areas.gpkg", shapes))
+    assert [(area.name, area.outline.area, area.outline.is_valid) for area in found.areas] == [("bow", 2, True)]
+    assert ["repaired" in found.warnings[0], "void" in found.warnings[1], "none" in found.warnings[2]] == [True] * 3
+
+
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
+@pytest.mark.parametrize("suffix", [".shp", ".gpkg"])
+def test_no_crs_is_refused_saying_how_to_give_it(tmp_path, suffix):
+    path = write_polygons(tmp_path / f"areas{suffix}", SHAPES, None)
+    with pytest.raises(ZonefitError, match=r"has no CRS.*regions\.crs"):
+        read(path)
+    assert_clean(read(path, crs="EPSG:4269"))
+
+
+def test_projected_coordinates_passed_off_as_degrees_are_refused(tmp_path):
+    path = write_polygons(tmp_path / "areas.geojson", {"A": box(6e5, 33e5, 7e5, 34e5)}, "EPSG:4326")
+    with pytest.raises(ZonefitError, match="cannot be in WGS 84"):
+        read(path)
+    assert read(path, crs="EPSG:26914").crs == "EPSG:26914"
+
+
+@pytest.mark.parametrize("name", ["areas.gpkg", "areas.zip", "areas.shp", "areas.geojson"])
+def test_files_that_are_not_polygons(tmp_path, name):
+    (tmp_path / name).write_bytes(b"not a map")
+    with pytest.raises(ZonefitError, match=f"{name} cannot be read as polygons"):
+        read(tmp_path / name)
+
+
+def test_too_many_vertices(tmp_path, monkeypatch):
+    monkeypatch.setattr("zonefit.regions.boundaries.MOST_VERTICES", 9)
+    with pytest.raises(ZonefitError, match="over 9 vertices"):
+        read(write_polygons(tmp_path / "areas.gpkg", SHAPES, "EPSG:4269"))

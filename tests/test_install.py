@@ -1,0 +1,83 @@
+"""Installed as a stranger would: in a clean environment, outside the checkout, in a folder with spaces and accents."""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+from pathlib import Path
+
+import pytest
+import yaml
+from support import ROOT, need, need_program
+
+import zonefit
+
+PRODUCTS = {"zones.gpkg", "zones.kml", "audit.csv", "report/index.html", "lookup.xlsx", "lookup/index.html"}
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def call(*command, cwd=None):
+    environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")}
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, encoding="utf-8", check=False)
+    assert done.returncode == 0 and "Traceback" not in done.stderr, f"{command}\n{done.stdout}{done.stderr}"
+
+
+def installed(folder, requirement):
+    """The zonefit command of a new environment that holds the requirement and what it declares, and nothing else."""
+    need(os.environ.get("CI"), "installs from the package index, so it runs only with CI=true")
+    venv.create(folder / "my env")
+    scripts = Path(sysconfig.get_path("scripts", "venv", {"base": folder / "my env"}))
+    call(sys.executable, "-m", "pip", "--python", folder / "my env", "install", "--no-compile", requirement)
+    return scripts / "zonefit"
+
+
+def documented_commands():
+    for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))):
+        for block in re.findall(r"```console\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+            yield from re.findall(r"^\$ (.*)", block.replace("\\\n", " "), re.MULTILINE)
+
+
+def test_a_wheel_makes_every_product_and_runs_every_documented_command(tmp_path):
+    need(os.environ.get("CI"), "installs from the package index, so it runs only with CI=true")
+    call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
+    command, work = installed(tmp_path, next(tmp_path.glob("zonefit-*.whl"))), tmp_path / "Doña's pluies d'été (1) & co"
+    work.mkdir()
+    call(command, "init", "sample", cwd=work)
+    call(command, "run", cwd=work)
+    assert set(json.loads((work / "results/sample/manifest.json").read_bytes())["outputs"]) >= PRODUCTS
+    for path in (work / "results").rglob("*"):
+        assert not re.search(r'[<>:"|?*\\]|[. ]$', path.name)
+
+    commands = list(dict.fromkeys(documented_commands()))
+    assert len(commands) > 10
+    for program, *words in (shlex.split(line, comments=True) for line in commands):
+        call(command.with_name(program), *words, cwd=work)
+
+
+def test_a_git_url_makes_every_product(tmp_path):
+    need_program("git")
+    command, work = installed(tmp_path, f"git+{ROOT.as_uri()}"), tmp_path / "más lluvia"
+    work.mkdir()
+    call(command, "init", "sample", cwd=work)
+    call(command, "run", cwd=work)
+    assert all((work / "results/sample" / name).is_file() for name in PRODUCTS)
+
+
+def test_environment_yml_agrees_with_pyproject():
+    *conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
+    renamed = {"dask-core": "dask[array]", "matplotlib-base": "matplotlib", "python-isal": "isal"}
+    renamed |= {"snakemake-minimal": "snakemake", "python-tzdata": "tzdata"}
+    listed = {re.sub(r"^[\w-]+", lambda name: renamed.get(name[0], name[0]), line) for line in conda + from_pip["pip"]}
+    assert listed == {*PROJECT["dependencies"], f"python{PROJECT['requires-python']}", "pip"}
+
+
+@pytest.mark.parametrize(
+    "version", [PROJECT["version"], yaml.safe_load((ROOT / "CITATION.cff").read_bytes())["version"]]
+)
+def test_versions_agree(version):
+    assert version == zonefit.__version__
