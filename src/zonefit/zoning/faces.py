@@ -7,7 +7,10 @@ import shapely
 from numpy.typing import NDArray
 from shapely import MultiPolygon
 
+from zonefit.geometry import repaired
 from zonefit.regions.field import RainField
+
+NOISE_CELLS = 1e-8  # The most that a change of coordinates and back moves a vertex.
 
 
 class Sides(NamedTuple):
@@ -16,6 +19,11 @@ class Sides(NamedTuple):
     ends: NDArray[np.float64]
     one: NDArray[np.int64]
     other: NDArray[np.int64]
+
+
+def without_noise(area: MultiPolygon) -> MultiPolygon:
+    """An area with the vertices that were drawn on grid lines put back on them."""
+    return repaired(shapely.transform(area, lambda xy: np.where(np.abs(xy - xy.round()) < NOISE_CELLS, xy.round(), xy)))
 
 
 def cut(outline: MultiPolygon, lines: NDArray) -> tuple[NDArray, NDArray[np.float64]]:
@@ -41,6 +49,32 @@ def sides_of(faces: NDArray) -> Sides:
     first = ~np.roll(twin_follows, 1)
     other = np.where(twin_follows, np.roll(owner, -1), -1)
     return Sides(np.stack([ends.real, ends.imag], axis=-1)[first], owner[first], other[first])
+
+
+def nearest_held(sides: Sides, points: NDArray[np.float64], held: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """For each face, the nearest face that is ``held``: over land where there is a way, or else as the crow flies."""
+    if held.all():
+        return np.arange(len(held))
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import dijkstra
+
+    ends, one, other = (column[(sides.other >= 0) & ~(held[sides.one] & held[sides.other])] for column in sides)
+    # A held face may be large, so distance runs from its side and not from its point.
+    length = sum(np.hypot(*(points[face] - ends.mean(axis=1)).T) * ~held[face] for face in (one, other)) + np.float64(
+        1e-9
+    )
+    order = np.argsort(length, kind="stable")
+    once = order[np.unique((one * len(held) + other)[order], return_index=True)[1]]
+    steps = coo_array((length[once], (one[once], other[once])), shape=(len(held),) * 2).tocsr()
+    sources = np.flatnonzero(held)
+    nearest = dijkstra(steps, directed=False, indices=sources, return_predecessors=True, min_only=True)[2]
+    adrift = nearest < 0
+    if adrift.any():
+        coast = (sides.other < 0) & ~adrift[sides.one]
+        tree = shapely.STRtree(shapely.linestrings(sides.ends[coast]))
+        side = tree.query_nearest(shapely.points(points[adrift]), all_matches=False)[1]
+        nearest[adrift] = nearest[sides.one[coast][side]]
+    return nearest.astype(np.int64)
 
 
 def cell_km(field: RainField) -> tuple[float, float]:

@@ -67,6 +67,15 @@ class Graph(NamedTuple):
         start = np.searchsorted(source[kept], np.arange(len(patches) + 1))
         return Graph(start, place[kept], self.border_km[link[kept]], *self.rain(patches, 0), self.weight[patches])
 
+    def sparing(self, limit: Limit) -> "Graph":
+        """The graph without the links of patches that are over the limit alone, as a watershed may be."""
+        if self.low is self.high:
+            return self
+        source, fits = self.source, self.errors_pct(limit).max(axis=1) <= limit.pct
+        kept = fits[source] & fits[self.neighbour]
+        start = np.searchsorted(source[kept], np.arange(self.size + 1))
+        return self._replace(start=start, neighbour=self.neighbour[kept], border_km=self.border_km[kept])
+
     def in_grids(self, grids: Labels) -> "Graph":
         return Graph(self.start, self.neighbour, self.border_km, *self.rain(grids, 1), self.weight)
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from zonefit.zoning.faces import Sides
+from zonefit.zoning.faces import Sides, nearest_held
 from zonefit.zoning.graph import Graph, Labels, flood, links
 
 
@@ -24,7 +24,7 @@ class Land:
         """``rain`` is the graph's low, high, mean and weight, for the tiles that are ``counted``."""
         inner = sides.other >= 0
         one, other, km = sides.one[inner], sides.other[inner], side_km[inner]
-        patch = _nearest_counted(one, other, points, counted)
+        patch = (np.cumsum(counted) - 1)[nearest_held(sides, points, counted)]
         tiles = np.arange(len(points))
         start, neighbour, _ = links(one, other, km, len(points))
         island = np.full(len(points), -1)
@@ -36,27 +36,6 @@ class Land:
         here, there = patch[shore[_bridges(points[shore], island[shore])]]
         joined = links(np.append(one, here), np.append(other, there), np.append(km, 0.0 * here), int(counted.sum()))
         return cls(Graph(*joined, *rain), patch, points[counted], island[counted])
-
-
-def _nearest_counted(one: Labels, other: Labels, points: NDArray, counted: NDArray[np.bool_]) -> Labels:
-    """For each tile, the nearest counted one, over land where there is a way; numbered among the counted."""
-    patch = np.where(counted, np.cumsum(counted) - 1, -1)
-    if counted.all():
-        return patch
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import dijkstra
-
-    blank = ~(counted[one] & counted[other])
-    one, other = one[blank], other[blank]
-    steps = coo_array((np.hypot(*(points[one] - points[other]).T) + 1e-9, (one, other)), shape=(len(points),) * 2)
-    sources = np.flatnonzero(counted)
-    source = dijkstra(steps.tocsr(), directed=False, indices=sources, return_predecessors=True, min_only=True)[2]
-    adrift = source < 0
-    if adrift.any():
-        from scipy.spatial import KDTree
-
-        source[adrift] = sources[KDTree(points[sources]).query(points[adrift])[1]]
-    return patch[source]
 
 
 def _bridges(points: NDArray, island: Labels) -> Labels:

@@ -14,9 +14,7 @@ from shapely import MultiPolygon, STRtree
 from zonefit.geometry import repaired
 from zonefit.regions.cells import LEAST_COVER, Cells, coverage
 from zonefit.regions.field import RainField
-from zonefit.zoning.faces import Sides, cut, sides_of
-
-_NOISE_CELLS = 1e-8  # What a change of coordinates adds to a vertex that was drawn on a grid line.
+from zonefit.zoning.faces import NOISE_CELLS, Sides, cut, sides_of, without_noise
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,7 @@ class Mesh:
 
     @classmethod
     def of(cls, outline: MultiPolygon) -> "Mesh":
-        outline = repaired(shapely.transform(outline, _without_noise))
+        outline = without_noise(outline)
         corner = np.floor(outline.bounds[:2]).astype(np.int64) - 2
         shore = _shore(outline, corner)
         west, north = _cell_sides(shore, np.logical_or)
@@ -84,16 +82,12 @@ class Mesh:
         """The polygons of tiles labelled 0, 1, ... Each border is drawn once, so neighbours share its vertices."""
         ends, one, other = self.sides
         drawn = ends[(other < 0) | (labels[one] != labels[other])]
-        lines = shapely.simplify(shapely.line_merge(shapely.multilinestrings(drawn)), _NOISE_CELLS / 100)
+        lines = shapely.simplify(shapely.line_merge(shapely.multilinestrings(drawn)), NOISE_CELLS / 100)
         faces = shapely.get_parts(shapely.polygonize([lines]))
         tiles = self.tiles_at(shapely.get_coordinates(shapely.point_on_surface(faces)))
         faces, zone = faces[tiles >= 0], labels[tiles[tiles >= 0]]
         order = np.argsort(zone, kind="stable")
         return [repaired(area) for area in shapely.multipolygons(faces[order], indices=zone[order])]
-
-
-def _without_noise(xy: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.where(np.abs(xy - xy.round()) < _NOISE_CELLS, xy.round(), xy)
 
 
 def _index(points: NDArray[np.float64], corner: NDArray[np.int64]) -> tuple[NDArray, NDArray]:

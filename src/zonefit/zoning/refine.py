@@ -22,10 +22,10 @@ _PATIENCE = 99
 
 def refine(graph: Graph, labels: Labels, limit: Limit, enough: int) -> Labels:
     """Zones within the limit, no more than the given ones. The search stops early at ``enough`` zones."""
-    random = np.random.default_rng(0)
+    linked, random = graph.sparing(limit), np.random.default_rng(0)
     idle, fewest = 0, labels.max() + 1
     for _ in range(_PASSES):
-        labels, zones = merge(graph, labels, limit)
+        labels, zones = merge(linked, labels, limit)
         idle, fewest = (idle + 1 if zones.size == fewest else 0), zones.size
         spare, patches_of = zones.size - enough, members(labels)
         if spare <= 0 or idle > _PATIENCE:
@@ -33,7 +33,7 @@ def refine(graph: Graph, labels: Labels, limit: Limit, enough: int) -> Labels:
         for district in _districts(zones, random):
             if spare > 0 and len(district) > 1:
                 patches = np.sort(np.concatenate([patches_of[zone] for zone in district]))
-                search = _Search(graph.within(patches), renumbered(labels[patches]), limit, random)
+                search = _Search(linked.within(patches), renumbered(labels[patches]), limit, random)
                 found = search.run(max(len(district) - spare, 1))
                 spare -= len(district) - found.max() - 1
                 labels[patches] = district[found]

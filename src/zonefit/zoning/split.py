@@ -7,8 +7,10 @@ from zonefit.zoning.graph import Graph, Labels, Limit, flood, members
 
 
 def split(graph: Graph, labels: Labels, limit: Limit) -> Labels:
-    """Cut connected zones along isohyets until each is within the limit, or is a single patch."""
-    labels, count = labels.copy(), labels.max() + 1
+    """Cut zones along isohyets until each is within the limit, or is a single patch."""
+    graph = graph.sparing(limit)
+    labels = graph.pieces(labels)
+    count = labels.max() + 1
     found, queue = np.zeros_like(labels), np.empty_like(labels)
     waiting = members(labels)
     while waiting:

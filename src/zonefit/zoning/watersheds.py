@@ -1,0 +1,112 @@
+"""Zones made of whole watersheds, or of any other given units (the report's chapter 8)."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely import MultiPolygon
+
+from zonefit.errors import listed
+from zonefit.regions.field import RainField
+from zonefit.regions.statistics import Statistics, meets
+from zonefit.zoning.faces import Sides, lengths_km, sides_of
+from zonefit.zoning.isohyets import isohyet_zones
+from zonefit.zoning.overlay import Overlay
+from zonefit.zoning.zones import Goal, Zone, Zoning, numbered
+
+_THIN_CELLS = 0.1  # A gap this narrow is a mismatch of two boundaries, and must not serve as a corridor.
+
+
+def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool) -> Zoning:
+    """Join units into the fewest zones. One that is over the target alone is a zone, or is ``split`` along isohyets."""
+    if meets(goal.error_pct(field), goal.target_pct):
+        return replace(isohyet_zones(field, goal), plain_count=None)
+    overlay = Overlay.of(field.outline, [unit.outline for unit in units])
+    warnings = overlay.warnings(field, "unit", "was zoned by its rainfall")
+    overlay, areas, unit_of = _whole_areas(overlay)
+
+    pieces, over = [], []
+    for area, unit in zip(areas, unit_of, strict=True):
+        part = _counted(field, area)
+        fails = part is not None and not meets(goal.error_pct(part), goal.target_pct)
+        if fails and unit >= 0:
+            over.append(units[unit].name)
+        if part and fails and (split or unit < 0):
+            pieces.append([zone.outline for zone in isohyet_zones(part, replace(goal, max_zones=None)).zones])
+        else:
+            pieces.append([area])
+    if over:
+        fate = "were split along isohyets" if split else "were left whole (zoning.units.split would divide them)"
+        warnings.append(
+            f"Units over the {goal.target_pct:g}% target by themselves {fate}: {listed(dict.fromkeys(over))}."
+        )
+    overlay = overlay.cut_by(_grid_sides([piece for group in pieces if len(group) > 1 for piece in group]))
+    return replace(_joined(field, goal, overlay, [piece for group in pieces for piece in group]), warnings=warnings)
+
+
+def _whole_areas(overlay: Overlay) -> tuple[Overlay, list[MultiPolygon], NDArray[np.int64]]:
+    """Single polygons that tile the region, and the unit of each, or -1. Thin gaps join the nearest."""
+    gap = overlay.owner < 0
+    thin = gap & (2 * shapely.area(overlay.faces) < _THIN_CELLS * shapely.length(overlay.faces))
+    count, labels = len(overlay.areas), overlay.owner
+    if thin.any() and not thin.all():
+        wide = MultiPolygon(list(overlay.faces[gap & ~thin]))
+        overlay = overlay.in_cells(thin)
+        in_wide = shapely.contains_xy(wide, *overlay.points.T)
+        labels = overlay.spread(np.where(in_wide, count, overlay.owner))
+    dissolved = overlay.dissolved(np.where(labels < 0, count, labels), count + 1)
+    parts, unit = shapely.get_parts(dissolved, return_index=True)
+    return overlay, [MultiPolygon([part]) for part in parts], np.where(unit < count, unit, -1)
+
+
+def _counted(field: RainField, area: MultiPolygon) -> RainField | None:
+    """The field under an area, unless the area would add no cell to a zone."""
+    part = field.part(area)
+    if field.rule == "centre" and _holds_a_centre(field) and not _holds_a_centre(part):
+        return None
+    return part if len(part.cells) else None
+
+
+def _holds_a_centre(field: RainField) -> bool:
+    cols, rows = field.cells.cols[:1], field.cells.rows[:1]
+    return bool(shapely.contains_xy(field.outline, cols + 0.5, rows + 0.5).any())
+
+
+def _grid_sides(outlines: list[MultiPolygon]) -> NDArray:
+    """The sides of some outlines that lie on grid lines, drawn on to whole cells so that they cross a unit's edge."""
+    if not outlines:
+        return np.empty(0, object)
+    ends = sides_of(shapely.get_parts(outlines)).ends
+    ends = ends[((ends[:, 0] == ends[:, 1]) & (ends[:, 0] == ends[:, 0].round())).any(axis=1)]
+    return shapely.linestrings(np.stack([np.floor(ends.min(axis=1)), np.ceil(ends.max(axis=1))], axis=1))
+
+
+def _joined(field: RainField, goal: Goal, overlay: Overlay, pieces: list[MultiPolygon]) -> Zoning:
+    """The fewest zones of whole pieces, each of which is some faces of the overlay."""
+    from zonefit.zoning.fewest import fewest_zones
+    from zonefit.zoning.land import Land
+    from zonefit.zoning.smooth import shorten
+
+    piece_of = np.full(len(overlay.faces), -1)
+    piece, face = shapely.STRtree(shapely.points(overlay.points)).query(pieces, predicate="intersects")
+    piece_of[face] = piece
+    piece_of = overlay.spread(piece_of)
+    ends, one, other = sides_of(overlay.faces)
+    sides = Sides(ends, piece_of[one], np.where(other < 0, -1, piece_of[other]))
+
+    parts = [_counted(field, piece) for piece in pieces]
+    rain = [Statistics.of(part.depths_in, part.cells.weights) for part in parts if part]
+    low, high, mean = (
+        np.array(column, np.float32) for column in zip(*((r.min, r.max, r.mean) for r in rain), strict=True)
+    )
+    weight = np.array([part.cells.weights.sum() for part in parts if part])
+    points = shapely.get_coordinates(shapely.point_on_surface(pieces))
+    counted = np.array([part is not None for part in parts])
+    land = Land.of(sides, lengths_km(ends, field), points, counted, low, high, mean, weight)
+
+    graph = land.graph
+    found = fewest_zones(land, goal, 2, lambda labels, limit: shorten(graph.sparing(limit), labels, limit))
+    outlines = overlay.dissolved(found.labels[land.patch[piece_of]], found.labels.max() + 1)
+    zones = numbered(outlines, graph.grouped(found.labels).mean)
+    return Zoning(zones, None, graph.cut_km(found.rough), graph.cut_km(found.labels), [])
