@@ -19,7 +19,8 @@ from zonefit.products.pages import render
 
 # The tables' names that are SQL words, which ArcGIS refuses.
 _RENAMED = {"state": "state_code", "method": "zoning_method", "source": "data_source"}
-_ERROR_COLOURS = ("255,255,204", "161,218,180", "65,182,196", "44,127,184", "37,52,148")
+_NO_DATE = "1980-01-01T00:00:00.000Z"
+_ERROR_COLOURS = ("255,255,217", "237,248,177", "199,233,180", "127,205,187", "65,182,196")
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Layer:
 
 def write_geopackage(path: Path, layers: Sequence[Layer], crs: str, source: str, *, sample: bool) -> None:
     """Write the layers, of which the first is ``zones``. Equal input gives equal bytes."""
-    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "1980-01-01T00:00:00.000Z", "OGR_SQLITE_SYNCHRONOUS": "OFF"})
+    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": _NO_DATE, "OGR_SQLITE_SYNCHRONOUS": "OFF"})
     styles = _styles(layers[0], source if sample else "")
     with replacing(path) as temporary:
         try:
@@ -85,6 +86,7 @@ def _styles(zones: Layer, warning: str) -> Layer:
             "stylename": name,
             "styleqml": render(f"{name}.qml", classes=classes, warning=warning),
             "useasdefault": True,
+            "update_time": _NO_DATE,
         }
         for name in ("zones", "regions")
     ]

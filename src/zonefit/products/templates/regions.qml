@@ -6,7 +6,7 @@
         <layer class="SimpleFill">
           <prop k="style" v="no"/>
           <prop k="outline_color" v="0,0,0,255"/>
-          <prop k="outline_width" v="0.45"/>
+          <prop k="outline_width" v="0.6"/>
         </layer>
       </symbol>
     </symbols>

@@ -11,8 +11,8 @@
       <symbol type="fill" name="{{ loop.index0 }}" alpha="0.85">
         <layer class="SimpleFill">
           <prop k="color" v="{{ colour }},255"/>
-          <prop k="outline_color" v="70,70,70,255"/>
-          <prop k="outline_width" v="0.2"/>
+          <prop k="outline_color" v="40,40,40,255"/>
+          <prop k="outline_width" v="0.3"/>
         </layer>
       </symbol>
       {% endfor %}
