@@ -45,5 +45,13 @@ def test_outlying_states_are_set_below_the_rest_without_overlap():
     assert boxes["AK"].bounds[1] > boxes["CA"].bounds[3]
 
 
+def test_hawaii_is_drawn_without_its_far_atolls():
+    kure, maui = shapely.box(-178.4, 28.3, -178.3, 28.4), county_outlines(["HI"])["15009"]
+    sheet = Sheet([kure, maui], COUNTY_CRS, ["HI", "HI"])
+    paths = sheet.paths([kure, maui], ["HI", "HI"])
+    assert paths[0] == ""
+    assert shapely.area(sheet.drawn([maui], ["HI"]))[0] > 0.1 * WIDTH * sheet.height
+
+
 def test_a_value_on_the_target_is_not_coloured_as_over_it():
     assert Classes("", [5, 10], ["a", "b", "c"]).index([0, 10, 10.001, np.nan]).tolist() == [0, 1, 2, 3]

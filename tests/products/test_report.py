@@ -2,9 +2,8 @@ import re
 
 import numpy as np
 import pytest
-import yaml
 from report_support import ODD_NAME, check_links, invented_settings, opened, strip_settings, strips
-from support import ROOT, kostra_settings, ozarks_settings, run_pipeline
+from support import kostra_settings, ozarks_settings, run_pipeline
 
 from zonefit.products import report
 from zonefit.results import Results
@@ -14,8 +13,8 @@ PRODUCTS = ["gpkg", "tables", "report"]
 
 @pytest.fixture(scope="module")
 def sample(run_once):
-    settings = yaml.safe_load((ROOT / "config/sample.yaml").read_text(encoding="utf-8"))
-    return Results(run_once("sample_report", **settings | {"results": "out", "products": PRODUCTS}))
+    settings = {"grids": {"sample": True}, "regions": {"states": ["TX"], "only": ["Burnet", "Hays", "Travis"]}}
+    return Results(run_once("sample_report", **settings, sweep=[10, 15], products=PRODUCTS))
 
 
 def figure(text):

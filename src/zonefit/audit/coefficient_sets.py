@@ -100,8 +100,10 @@ def _identified(side: CoefficientSet, others: list[RegionName]) -> CoefficientSe
 
 
 def _from_results(results: Results, label: str) -> CoefficientSet:
-    rows = results.coefficients.merge(results.regions[["region_id", "state"]], on="region_id")
-    places, curves = _split(rows.assign(b=rows.b / FROM_INCHES[results.units]))
+    rows, states = results.coefficients, results.regions.set_index("region_id").state
+    places, curves = _split(
+        rows.assign(state=rows.region_id.map(states).fillna(""), b=rows.b / FROM_INCHES[results.units])
+    )
     shapes = shapes_of(results, "zones", places) if (results.folder / "zones.gpkg").exists() else None
     notes = [f"{label} has no zones.gpkg, so its zones are matched by county."] if shapes is None else []
     fitted = (min(results.fitted_durations_min), max(results.fitted_durations_min))

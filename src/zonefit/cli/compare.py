@@ -29,7 +29,7 @@ def command(
     if found.sample:
         print("SAMPLE DATA, NOT FOR DESIGN")
     print(f"Places compared: {found.places:,}. Some intensity rose at {len(found.undersized):,}.")
-    for row in found.undersized.head(5).itertuples():
+    for row in found.undersized.drop_duplicates(["region_id", "region", "zone"]).head(5).itertuples():
         storm = f"{row.ari_yr:g}-year {format_duration(row.duration_min)} {row.series.upper()}".strip()
         print(f"  {row.change_pct:+6.1f}%  {row.region or row.region_id} {row.zone}".rstrip() + f", {storm}")
     if len(found.unmatched):

@@ -20,10 +20,12 @@ from zonefit.products.pages import number, render
 WIDTH = 1000
 _TALLEST = 1000
 _MARGIN = 16
-_INSET_HEIGHT = 170
+_DENSE = 1500  # A map of more areas is drawn larger, and without borders.
+_INSET_HEIGHT = 150
 _INSET_LABEL = 30
 _LETTER, _LINE = 20, 32  # The room that page.css gives a name on a map.
 _INSETS = {"AK": "AK", "HI": "HI", "PR": "PR, VI", "VI": "PR, VI", "GU": "GU, MP", "MP": "GU, MP", "AS": "AS"}
+_MAIN_HAWAIIAN_ISLANDS = (-161, 18, -154, 23)  # Honolulu County's atolls would shrink them to specks.
 
 # From ColorBrewer's colour-blind-safe schemes YlOrBr, GnBu and PRGn.
 WARM = ("#ffffe5", "#fff7bc", "#fee391", "#fec44f", "#ec7014", "#b53f03", "#662506")
@@ -81,7 +83,7 @@ def _equal_area(lon: float, lat: float) -> Proj:
 
 def _panel(areas: np.ndarray, geographic: bool, flat: bool) -> _Panel:
     points = shapely.get_coordinates(areas)
-    lon = float(np.degrees(np.angle(np.exp(1j * np.radians(shapely.bounds(areas)[:, ::2])).mean())))
+    lon = float(np.degrees(np.angle(np.nanmean(np.exp(1j * np.radians(shapely.bounds(areas)[:, ::2]))))))
     lat = float(points[:, 1].min() + points[:, 1].max()) / 2
 
     def project(xy: Floats) -> Floats:
@@ -102,8 +104,8 @@ class Sheet:
     """
 
     def __init__(self, areas: ArrayLike, crs: str, states: Sequence[str] = (), *, flat: bool = False) -> None:
-        shapes = np.asarray(areas, dtype=object)
-        groups = self._groups(states, len(shapes))
+        self._trims = crs_of(crs).is_geographic and not flat
+        shapes, groups = self._grouped(areas, states)
         main, *insets = sorted(set(groups))
         geographic = crs_of(crs).is_geographic
         self._panels = {name: _panel(shapes[groups == name], geographic, flat) for name in (main, *insets)}
@@ -119,9 +121,12 @@ class Sheet:
         if insets:
             self.height += _INSET_HEIGHT + _INSET_LABEL + _MARGIN
 
-    @staticmethod
-    def _groups(states: Sequence[str], count: int) -> np.ndarray:
-        return np.array([_INSETS.get(state, "") for state in states] if len(states) else [""] * count)
+    def _grouped(self, areas: ArrayLike, states: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+        shapes = np.array(areas, dtype=object)
+        groups = np.array([_INSETS.get(state, "") for state in states] if len(states) else [""] * len(shapes))
+        if self._trims:
+            shapes[groups == "HI"] = shapely.clip_by_rect(shapes[groups == "HI"], *_MAIN_HAWAIIAN_ISLANDS)
+        return shapes, groups
 
     def place(self, xy: ArrayLike, group: str | None = None) -> Floats:
         """Drawing units (n, 2) of points in the sheet's CRS."""
@@ -132,8 +137,7 @@ class Sheet:
 
     def drawn(self, areas: ArrayLike, states: Sequence[str] = ()) -> np.ndarray:
         """Areas in drawing units."""
-        shapes = np.array(areas, dtype=object)
-        groups = self._groups(states, len(shapes))
+        shapes, groups = self._grouped(areas, states)
         for name in self._panels:
             chosen = groups == name
             shapes[chosen] = shapely.transform(shapes[chosen], lambda xy, name=name: self.place(xy, name))
@@ -164,7 +168,7 @@ def svg_paths(drawn: np.ndarray) -> list[str]:
 
 
 def place_labels(names: Sequence[str], drawn: np.ndarray) -> list[Label]:
-    """Names at the point deepest inside each area. Larger areas come first, and a name that would hide one is left out."""
+    """Names at the point deepest inside each area, largest first. One that would hide another is left out."""
     centres = shapely.get_coordinates(shapely.maximum_inscribed_circle(drawn, 5))[::2].round().astype(int).tolist()
     labels: list[Label] = []
     for index in np.argsort(-shapely.area(drawn), kind="stable"):
@@ -189,7 +193,7 @@ def choropleth(
     labels: Sequence[Label] = (),
 ) -> Markup:
     """A ``figure`` of areas coloured by value. With ``tips``, each area tells of itself, and follows its link."""
-    colours = [*classes.colours, _NO_VALUE]
+    colours, dense = [*classes.colours, _NO_VALUE], len(paths) > _DENSE
     members: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
     for row, index in enumerate(classes.index(values)):
         members[colours[index]].append((paths[row], tips[row] if len(tips) else "", links[row] if len(links) else ""))
@@ -202,7 +206,7 @@ def choropleth(
         members=members,
         classes=classes,
         no_value=_NO_VALUE if _NO_VALUE in members else "",
-        borders="".join(borders),
+        borders="" if dense else "".join(borders),
         labels=labels,
-        dense=len(paths) > 1000,
+        dense=dense,
     )

@@ -50,7 +50,14 @@ for (const block of document.querySelectorAll(".sortable")) {
   }
 
   headings.forEach((heading) => {
-    const button = document.createElement("button");
+    // A real button would stop the header from repeating on each printed page.
+    const button = Object.assign(document.createElement("span"), { tabIndex: 0 });
+    button.setAttribute("role", "button");
+    button.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      sort(heading);
+    });
     button.append(...heading.childNodes);
     heading.append(button);
     button.addEventListener("click", () => sort(heading));
