@@ -3,7 +3,6 @@
 docs/zoning.md says how to check it.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +16,8 @@ from zonefit.zoning.zones import Goal
 
 _MARGIN_PCT = 1e-4  # The proof holds for a target this much larger, and so in anyone's arithmetic.
 _GRIDS_TRIED = 4
+_TRIES_A_CELL, _MOST_TRIES = 5, 32  # A short proof has little to gain from more tries,
+_MOST_VISITS = 4_000_000  # and a vast region can afford few.
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,13 @@ def lower_bound(field: RainField, goal: Goal) -> Bound:
     least_ratio = (1 - share) / (1 + share) if goal.metric == "worst" else 1 - 2 * share
     depths = np.ascontiguousarray(field.depths_in.T, np.float32)
     lattice, place, island = _laid_out(field)
-    tries = (cells_apart(lattice, place, island, depths, least_ratio, order) for order in _orders(field.depths_in))
-    cells = max(tries, key=len)
+    orders, random, cells = _orders(field.depths_in), np.random.default_rng(0), np.zeros(0, np.int64)
+    for done in range(min(_MOST_TRIES, _MOST_VISITS // len(place) + 2)):
+        if done > _TRIES_A_CELL * len(cells):
+            break
+        # A try follows one order, which suits rain that rises one way, or mixes several, which suits hills.
+        turns = np.array([done // 2]) if done % 2 == 0 and done < 2 * len(orders) else random.integers(len(orders), size=64)
+        cells = max(cells, cells_apart(lattice, place, island, depths, least_ratio, orders, turns), key=len)
     return Bound(len(cells), cells)
 
 
@@ -62,14 +68,13 @@ def _laid_out(field: RainField) -> tuple[NDArray[np.int64], NDArray[np.int64], N
     return lattice, np.ravel_multi_index(valid, lattice.shape), island
 
 
-def _orders(depths: NDArray[np.float32]) -> Iterator[NDArray[np.int64]]:
-    """Orders in which to pick cells: from the dry end, the wet end and both, in grids that vary much and differently."""
+def _orders(depths: NDArray[np.float32]) -> NDArray[np.int32]:
+    """The cells from dry to wet and from wet to dry, in a few grids that vary much and unlike each other."""
     sample = np.log(depths[:, :: depths.shape[1] // 500 + 1], dtype=np.float64)
-    grid, unlike = np.ptp(sample, axis=1).argmax(), np.full(len(depths), np.inf)
+    grid, unlike, orders = np.ptp(sample, axis=1).argmax(), np.full(len(depths), np.inf), []
     for _ in range(min(_GRIDS_TRIED, len(depths))):
-        rising = np.argsort(depths[grid], kind="stable")
-        yield rising
-        yield rising[::-1].copy()
-        yield np.column_stack([rising, rising[::-1]]).ravel()
+        rising = np.argsort(depths[grid], kind="stable").astype(np.int32)
+        orders += [rising, rising[::-1]]
         unlike = np.minimum(unlike, np.ptp(sample - sample[grid], axis=1))
         grid = unlike.argmax()
+    return np.array(orders)

@@ -8,7 +8,7 @@ from zonefit.geometry import polygons_of
 from zonefit.regions.field import RainField
 from zonefit.regions.statistics import meets
 from zonefit.zoning.faces import NOISE_CELLS, border_km
-from zonefit.zoning.overlay import Overlay
+from zonefit.zoning.overlay import Overlay, counted_part
 from zonefit.zoning.zones import Goal, Zone, Zoning
 
 
@@ -18,7 +18,7 @@ def custom_zones(field: RainField, goal: Goal, given: list[Zone]) -> Zoning:
     areas = [polygons_of(shapely.union_all([zone.outline for zone in given if zone.name == name])) for name in names]
     overlay = Overlay.of(field.outline, areas)
     clipped = overlay.dissolved(overlay.owner, len(names))
-    kept = np.flatnonzero([len(field.part(area).cells) for area in clipped])
+    kept = np.flatnonzero([counted_part(field, area) is not None for area in clipped])
     if not len(kept):
         raise InputError("no polygon covers any of this region's rainfall cells. Check the file and its CRS.")
     warnings = overlay.warnings(field, "custom zone", "joined the nearest")

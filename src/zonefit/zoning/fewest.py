@@ -8,7 +8,7 @@ import numpy as np
 from zonefit.regions.statistics import ROUNDING_PCT
 from zonefit.zoning.graph import Labels, Limit
 from zonefit.zoning.land import Land
-from zonefit.zoning.merge import merge_across_water
+from zonefit.zoning.merge import merge, merge_across_water
 from zonefit.zoning.refine import refine
 from zonefit.zoning.split import split
 from zonefit.zoning.zones import Goal
@@ -27,41 +27,43 @@ class Grouping:
     plain_count: int
 
 
-def fewest_zones(land: Land, goal: Goal, enough: int, smooth: Callable[[Labels, Limit], Labels]) -> Grouping:
-    """Group patches into zones. The search for fewer stops at ``enough``."""
+def fewest_zones(land: Land, goal: Goal, bound: Callable[[], int], smooth: Callable[[Labels, Limit], Labels]) -> Grouping:
+    """Group patches into zones. ``bound`` gives a count at which the search for fewer may stop."""
     graph, worst = land.graph, goal.metric == "worst"
     limit = Limit(max(goal.target_pct - _MARGIN_PCT, goal.target_pct / 2, ROUNDING_PCT / 2), worst)
     rough = split(graph, np.zeros(graph.size, np.int64), Limit(goal.target_pct + ROUNDING_PCT / 2, worst))
     plain_count = _count(land, rough, limit)
-    if goal.refine:
-        refined = refine(graph, rough, limit, enough)
-        rough = refined if _count(land, refined, limit) <= plain_count else rough
-    if goal.max_zones is not None and _count(land, rough, limit) > goal.max_zones:
-        rough, limit = _within_cap(land, rough, limit, goal.max_zones, goal.refine)
-    labels = merge_across_water(land, rough, limit)
-    if not goal.refine or not labels.any():
+    most = goal.max_zones or plain_count
+    if not goal.refine and plain_count <= most:
+        labels = merge_across_water(land, rough, limit)
         return Grouping(labels, labels, plain_count)
-    smoothed = merge_across_water(land, smooth(rough, limit), limit)
-    best = min(smoothed, labels, key=lambda option: (option.max(), graph.cut_km(option)))
-    return Grouping(labels, best, plain_count)
+    refined = merge(graph, rough, limit)[0]
+    if refined.max() >= 2:
+        refined = refine(graph, refined, limit, max(bound(), 2))
+    rough = refined if _count(land, refined, limit) <= plain_count else rough
+    if _count(land, rough, limit) > most:
+        rough, limit = _within_cap(land, rough, limit, most)
+    labels = merge_across_water(land, rough, limit)
+    smoothed = merge_across_water(land, smooth(rough, limit), limit) if labels.any() else labels
+    return Grouping(labels, smoothed if smoothed.max() <= labels.max() else labels, plain_count)
 
 
 def _count(land: Land, labels: Labels, limit: Limit) -> int:
     return int(merge_across_water(land, labels, limit).max()) + 1
 
 
-def _within_cap(land: Land, too_many: Labels, limit: Limit, most: int, refined: bool) -> tuple[Labels, Limit]:
+def _within_cap(land: Land, too_many: Labels, limit: Limit, most: int) -> tuple[Labels, Limit]:
     """The zones of the least limit that needs no more than ``most``, found by bisection."""
     graph = land.graph
 
     def error_pct(labels: Labels) -> float:
         return float(graph.grouped(labels).errors_pct(limit).max())
 
-    best = whole = np.zeros(graph.size, np.int64)
-    low, high = max(limit.pct, _NO_ERROR_PCT), error_pct(whole)
+    best = np.zeros(graph.size, np.int64)
+    low, high = max(limit.pct, _NO_ERROR_PCT), error_pct(best)
     while most > 1 and high > low * _CLOSE:
         trial = limit._replace(pct=float(np.sqrt(low * high)))
-        labels = refine(graph, too_many, trial, most) if refined else split(graph, whole, trial)
+        labels = refine(graph, too_many, trial, most)
         joined = merge_across_water(land, labels, trial)
         if joined.max() < most:
             best, high = labels, min(error_pct(joined) + ROUNDING_PCT, trial.pct)

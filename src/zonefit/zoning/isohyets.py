@@ -30,6 +30,6 @@ def isohyet_zones(field: RainField, goal: Goal) -> Zoning:
     def smooth(labels: Labels, limit: Limit) -> Labels:
         return round_off(graph, shorten(graph, labels, limit), limit, land.points)
 
-    found = fewest_zones(land, goal, max(lower_bound(field, goal).count, 2) if goal.refine else 2, smooth)
+    found = fewest_zones(land, goal, lambda: lower_bound(field, goal).count, smooth)
     zones = numbered(mesh.outlines(found.labels[land.patch]), graph.grouped(found.labels).mean)
     return Zoning(zones, found.plain_count, graph.cut_km(found.rough), graph.cut_km(found.labels), [])

@@ -91,13 +91,15 @@ def smooth_steps(
     around: NDArray[np.int32],
     strangers: Labels,
     cost_km: float,
+    swell_km: float,
     temperatures: NDArray[np.float64],
     state: int,
 ) -> None:
     """Sweep the borders once for each temperature, with moves that keep both zones within the limit.
 
     A move costs its border, and for each patch the cube of the ``strangers``, the patches of other zones among those
-    ``around`` it. The cube makes a spike or a thin neck dearer than a broad one.
+    ``around`` it. The cube makes a spike or a thin neck dearer than a broad one. Each zone earns ``swell_km``
+    times the log of its weight, or the shortest border would shrink it to a speck.
     """
     stamp = 0
     for temperature in temperatures:
@@ -120,7 +122,10 @@ def smooth_steps(
                     change += (strangers[other] + step) ** 3 - strangers[other] ** 3
                     own += step
             change += (strangers[patch] + own) ** 3 - strangers[patch] ** 3
-            if change + cost_km * _added_km(graph, labels, patch, new) >= -temperature * np.log(chance):
+            weight = graph.weight[patch]
+            growth = (1 + weight / tally.weight[new]) * max(1 - weight / tally.weight[old], 1e-9)
+            added_km = _added_km(graph, labels, patch, new) - swell_km * np.log(growth)
+            if change + cost_km * added_km >= -temperature * np.log(chance):
                 continue
             stamp += 1
             if _excess(graph, tally, limit, new, patch, 1.0) or _excess(graph, tally, limit, old, patch, -1.0):

@@ -76,3 +76,18 @@ class Overlay:
         if overlaps >= _LEAST_REPORTED_KM2:
             found.append(f"Overlaps: {overlaps:,.3f} km2 lies in more than one {what}, and went to the smallest.")
         return found
+
+
+def counted_part(field: RainField, area: MultiPolygon) -> RainField | None:
+    """The field under an area, unless the area would add no cell to a zone."""
+    part = field.part(area)
+    if field.rule == "centre" and _holds_a_centre(field) and not _holds_a_centre(part):
+        return None
+    return part if len(part.cells) else None
+
+
+def _holds_a_centre(field: RainField) -> bool:
+    cols, rows = field.cells.cols[:1], field.cells.rows[:1]
+    return bool(shapely.contains_xy(field.outline, cols + 0.5, rows + 0.5).any())
+
+

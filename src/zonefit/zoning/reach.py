@@ -7,17 +7,18 @@ from zonefit.zoning.graph import Labels, kernel
 
 
 def cells_apart(
-    lattice: Labels, place: Labels, island: Labels, depths: NDArray[np.float32], least_ratio: float, order: Labels
+    lattice: Labels, place: Labels, island: Labels, depths: NDArray[np.float32], least_ratio: float, orders: NDArray[np.int32], turns: Labels,
 ) -> Labels:
-    """Take the cells in order, and pick each that no zone round an earlier pick could hold.
+    """Keep picking the first cell, in one of the ``orders``, that no zone round an earlier pick could hold.
 
+    ``turns`` says which order each pick follows, and repeats.
     ``lattice`` holds the position of each valid cell, -1 over nodata and -2 outside, with a margin of -2. ``place``
     is each cell's flat index in it, and ``depths`` are shaped (cell, grid).
     """
     picked, reached = np.zeros((2, len(place)), bool)
     seen, queue = np.full((2, lattice.size), -1)
     steps = np.array([-1, 1, -lattice.shape[1], lattice.shape[1]])
-    _pick(lattice.ravel(), steps, place, island, depths, np.float32(least_ratio), order, picked, reached, seen, queue)
+    _pick(lattice.ravel(), steps, place, island, depths, np.float32(least_ratio), orders, turns, np.zeros(len(orders), np.int64), picked, reached, seen, queue)
     return np.flatnonzero(picked)
 
 
@@ -29,7 +30,9 @@ def _pick(
     island: Labels,
     depths: NDArray[np.float32],
     least_ratio: np.float32,
-    order: Labels,
+    orders: NDArray[np.int32],
+    turns: Labels,
+    passed: Labels,
     picked: NDArray[np.bool_],
     reached: NDArray[np.bool_],
     seen: Labels,
@@ -42,9 +45,13 @@ def _pick(
             apart |= (a < least_ratio * b) | (b < least_ratio * a)
         return not apart
 
-    for pick in order:
-        if reached[pick]:
-            continue
+    for count in range(len(place)):
+        turn = turns[count % len(turns)]
+        while reached[orders[turn, passed[turn]]]:
+            passed[turn] += 1
+            if passed[turn] == len(place):
+                return
+        pick = np.int64(orders[turn, passed[turn]])
         picked[pick] = reached[pick] = True
         # A zone may have a part on another island, which needs no path.
         for cell in range(len(place)):

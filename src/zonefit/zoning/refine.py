@@ -17,6 +17,7 @@ _PROMISING = 0.2  # A try goes on to finer clumps while its excess is below this
 _COOLING = 0.6  # by this factor, as the temperature does.
 _LEVELS_A_STEP = 2
 _REP = 0.8
+_HEATS = 1.0
 _PATIENCE = 99
 
 
@@ -79,7 +80,7 @@ class _Search:
             labels = held[clump]
             if zones.size <= enough:
                 break
-            tried = anneal(coarse.in_grids(self.grids), self._join_two(zones)[held], self.limit, 1.0, self.random)
+            tried = anneal(coarse.in_grids(self.grids), self._join_two(zones)[held], self.limit, _HEATS ** self.random.random(), self.random)
             settled = self._settle(tried[clump], self._excess(coarse.grouped(tried)))
             if settled is not None:
                 labels, clump = settled, self.clumps.around(settled, self.clumps.top)

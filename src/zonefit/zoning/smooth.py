@@ -1,5 +1,8 @@
 """Shorter, rounder borders and wider necks, with the same zones and every one still within the limit."""
 
+from itertools import pairwise
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,30 +10,43 @@ from zonefit.zoning.clumps import Clumps
 from zonefit.zoning.graph import Graph, Labels, Limit, lifted
 from zonefit.zoning.moves import Tally, smooth_steps
 
-_CYCLES = 2
-_ROUNDS = 6  # A zone's range only widens during a round, so it is measured afresh between rounds.
-_SWEEPS = 5
-_WARM = 0.5  # The first temperature, in borders of average length.
-_CELL_WARM = 300.0  # The same for single cells, in the units of ``smooth_steps``,
-_CELL_SIDE = 100.0  # in which this is the cost of a cell's side.
+
+class _Recipe(NamedTuple):
+    """``border`` is the cost of a border of average length, and ``warm`` the first temperature in the same units.
+
+    ``swell`` is how hard small zones push outward, in widths of an average zone. A zone's range only widens while
+    patches move, so it is measured afresh for each of the ``rounds``.
+    """
+
+    border: float
+    warm: float
+    swell: float
+    rounds: int
+    sweeps: int
+
+
+_CLUMPS = _Recipe(border=1.0, warm=0.5, swell=0.4, rounds=5, sweeps=6)
+_CELLS = _Recipe(border=100.0, warm=300.0, swell=0.8, rounds=3, sweeps=10)
+_ZONES_A_CYCLE = 3  # A map of few zones has few knots, and is shortened in one cycle.
+_MOST_CYCLES = 3
+_SMALL_VISITS, _MOST_ROUNDS = 4000, 40  # Zones of few patches are knotty, and cheap: they get more rounds.
 _DISC = [(x, y) for x in range(-2, 3) for y in range(-2, 3) if 0 < x * x + y * y <= 5]
 
 
 def shorten(graph: Graph, labels: Labels, limit: Limit) -> Labels:
     """Shorten the borders by moving clumps, from large to small."""
-    random = np.random.default_rng(0)
-    for _ in range(_CYCLES):
-        telling = np.unique(graph.grouped(labels).errors_pct(limit).argmax(axis=1))
-        clumps = Clumps.of(graph.in_grids(telling), labels, limit, random)
-        levels = [graph]
-        for finer, coarser in zip(clumps.levels, clumps.levels[1:], strict=False):
-            levels.append(levels[-1].grouped(lifted(coarser, finer)))
-        moved = labels
-        for height in range(clumps.top, 0, -1) if clumps.top else [0]:
-            coarse, clump = levels[height], clumps.levels[height]
+    random, width_km = np.random.default_rng(0), _zone_width_km(graph, labels)
+    telling = graph.in_grids(np.unique(graph.grouped(labels).errors_pct(limit).argmax(axis=1)))
+    for _ in range(min(labels.max() // _ZONES_A_CYCLE + 1, _MOST_CYCLES)):
+        levels = Clumps.of(telling, labels, limit, random).levels
+        # Single cells and their pairs are many, and are left to ``round_off``. Watersheds have no later stage.
+        levels = levels[min(2, len(levels) - 1) :] if graph.low is graph.high else levels
+        graphs = [graph.grouped(levels[0])]
+        for finer, coarser in pairwise(levels):
+            graphs.append(graphs[-1].grouped(lifted(coarser, finer)))
+        for coarse, clump in zip(graphs[::-1], levels[::-1], strict=True):
             nobody = np.zeros((coarse.size, 0), np.int32)
-            moved = _cool(coarse, lifted(moved, clump), limit, nobody, 1.0, _WARM, random)[clump]
-        labels = min(labels, moved, key=graph.cut_km)
+            labels = _cool(coarse, lifted(labels, clump), limit, nobody, _CLUMPS, width_km, random)[clump]
     return labels
 
 
@@ -43,7 +59,15 @@ def round_off(graph: Graph, labels: Labels, limit: Limit, points: NDArray[np.flo
     around = np.column_stack([lattice[rows + y, cols + x] for x, y in _DISC])
     # Where the outline leaves several pieces of a cell, the largest stands for it.
     around[lattice[rows, cols] != np.arange(graph.size)] = -1
-    return _cool(graph, labels, limit, around, _CELL_SIDE, _CELL_WARM, np.random.default_rng(0))
+    return _cool(graph, labels, limit, around, _CELLS, _zone_width_km(graph, labels), np.random.default_rng(0))
+
+
+def _side_km(graph: Graph) -> float:
+    return float(graph.border_km.mean()) if graph.border_km.any() else 1.0
+
+
+def _zone_width_km(graph: Graph, labels: Labels) -> float:
+    return float(np.sqrt(graph.size / (labels.max() + 1))) * _side_km(graph)
 
 
 def _cool(
@@ -51,15 +75,16 @@ def _cool(
     labels: Labels,
     limit: Limit,
     around: NDArray[np.int32],
-    border_cost: float,
-    warm: float,
+    recipe: _Recipe,
+    width_km: float,
     random: np.random.Generator,
 ) -> Labels:
     labels, strangers = labels.copy(), np.zeros_like(labels)
     for other in around.T:
         strangers += (other >= 0) & (labels[other] != labels)
-    cost_km = border_cost / max(graph.border_km.mean(), 1e-9)
-    for temperatures in np.linspace(warm, -warm / 5, _ROUNDS * _SWEEPS).clip(0).reshape(_ROUNDS, _SWEEPS):
-        seed = int(random.integers(2**62))
-        smooth_steps(graph, Tally.of(graph, labels), labels, limit, around, strangers, cost_km, temperatures, seed)
+    cost_km, swell_km = recipe.border / _side_km(graph), recipe.swell * width_km
+    rounds = max(recipe.rounds, min(_SMALL_VISITS * labels.max() // graph.size, _MOST_ROUNDS))
+    for temperatures in np.linspace(recipe.warm, -recipe.warm / 5, rounds * recipe.sweeps).clip(0).reshape(rounds, -1):
+        tally, seed = Tally.of(graph, labels), int(random.integers(2**62))
+        smooth_steps(graph, tally, labels, limit, around, strangers, cost_km, swell_km, temperatures, seed)
     return labels

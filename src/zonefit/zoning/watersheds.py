@@ -10,9 +10,10 @@ from shapely import MultiPolygon
 from zonefit.errors import listed
 from zonefit.regions.field import RainField
 from zonefit.regions.statistics import Statistics, meets
+from zonefit.zoning.bound import lower_bound
 from zonefit.zoning.faces import Sides, lengths_km, sides_of
 from zonefit.zoning.isohyets import isohyet_zones
-from zonefit.zoning.overlay import Overlay
+from zonefit.zoning.overlay import Overlay, counted_part
 from zonefit.zoning.zones import Goal, Zone, Zoning, numbered
 
 _THIN_CELLS = 0.1  # A gap this narrow is a mismatch of two boundaries, and must not serve as a corridor.
@@ -28,7 +29,7 @@ def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool) 
 
     pieces, over = [], []
     for area, unit in zip(areas, unit_of, strict=True):
-        part = _counted(field, area)
+        part = counted_part(field, area)
         fails = part is not None and not meets(goal.error_pct(part), goal.target_pct)
         if fails and unit >= 0:
             over.append(units[unit].name)
@@ -60,19 +61,6 @@ def _whole_areas(overlay: Overlay) -> tuple[Overlay, list[MultiPolygon], NDArray
     return overlay, [MultiPolygon([part]) for part in parts], np.where(unit < count, unit, -1)
 
 
-def _counted(field: RainField, area: MultiPolygon) -> RainField | None:
-    """The field under an area, unless the area would add no cell to a zone."""
-    part = field.part(area)
-    if field.rule == "centre" and _holds_a_centre(field) and not _holds_a_centre(part):
-        return None
-    return part if len(part.cells) else None
-
-
-def _holds_a_centre(field: RainField) -> bool:
-    cols, rows = field.cells.cols[:1], field.cells.rows[:1]
-    return bool(shapely.contains_xy(field.outline, cols + 0.5, rows + 0.5).any())
-
-
 def _grid_sides(outlines: list[MultiPolygon]) -> NDArray:
     """The sides of some outlines that lie on grid lines, drawn on to whole cells so that they cross a unit's edge."""
     if not outlines:
@@ -95,7 +83,7 @@ def _joined(field: RainField, goal: Goal, overlay: Overlay, pieces: list[MultiPo
     ends, one, other = sides_of(overlay.faces)
     sides = Sides(ends, piece_of[one], np.where(other < 0, -1, piece_of[other]))
 
-    parts = [_counted(field, piece) for piece in pieces]
+    parts = [counted_part(field, piece) for piece in pieces]
     rain = [Statistics.of(part.depths_in, part.cells.weights) for part in parts if part]
     low, high, mean = (
         np.array(column, np.float32) for column in zip(*((r.min, r.max, r.mean) for r in rain), strict=True)
@@ -106,7 +94,7 @@ def _joined(field: RainField, goal: Goal, overlay: Overlay, pieces: list[MultiPo
     land = Land.of(sides, lengths_km(ends, field), points, counted, low, high, mean, weight)
 
     graph = land.graph
-    found = fewest_zones(land, goal, 2, lambda labels, limit: shorten(graph.sparing(limit), labels, limit))
+    found = fewest_zones(land, goal, lambda: lower_bound(field, goal).count, lambda labels, limit: shorten(graph.sparing(limit), labels, limit))
     outlines = overlay.dissolved(found.labels[land.patch[piece_of]], found.labels.max() + 1)
     zones = numbered(outlines, graph.grouped(found.labels).mean)
     return Zoning(zones, None, graph.cut_km(found.rough), graph.cut_km(found.labels), [])
