@@ -34,7 +34,7 @@ from zonefit.units import FROM_INCHES
 
 _MOST_THREADS = 8
 _CURVES_AT_ONCE = 1000
-_SHAPES = {
+_SHAPES: dict[str, dict[str, Any]] = {
     "inputs": {"role": str, "origin": str, "path": str | None, "sha256": str},
     "shards": {"name": str, "volumes": list, "series": list, "regions": list},
     "not_covered": {"what": str, "why": str},

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from shapely import MultiPolygon
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+from shapely import MultiPolygon, STRtree
 
 from zonefit.audit.check.findings import Findings
 from zonefit.audit.check.hashes import Entry
@@ -14,7 +16,7 @@ from zonefit.audit.check.statements import GPKG, Rows
 from zonefit.config.schema import Config, CustomZones, Polygons
 from zonefit.errors import InputError
 from zonefit.files import sha256_of
-from zonefit.geometry import polygons_of
+from zonefit.geometry import polygons_of, reproject
 from zonefit.grids import sample
 from zonefit.regions.boundaries import read_boundaries
 from zonefit.regions.counties import COUNTY_CRS, county_names, county_outlines, state_file
@@ -39,7 +41,8 @@ class Order:
     boundary: Given | None = None
     custom: CustomZones | None = None
     custom_zones: list[Given] = field(default_factory=list)
-    earlier_zones: list[Given] | None = None
+    earlier_zones: list[Given] = field(default_factory=list)
+    whole_units: list[Given] = field(default_factory=list)
 
 
 class Brief:
@@ -84,6 +87,15 @@ class Brief:
                 order.custom, order.custom_zones = spec, drawn
         if zoning.keep and (path := self._paths.get(PurePosixPath(Path(zoning.keep, GPKG).as_posix()))):
             self._read_earlier(path)
+        if zoning.units and not zoning.units.split and (units := self._areas(zoning.units, "zoning.units")):
+            self._share_out([unit._replace(name=code) for code, unit in units.items()])
+
+    def _share_out(self, units: list[Given]) -> None:
+        tree = STRtree([unit.outline for unit in units])
+        for order in self.orders.values():
+            if order.boundary:
+                near = tree.query(reproject(order.boundary.outline, order.boundary.crs, units[0].crs))
+                order.whole_units = [units[number] for number in sorted(near)]
 
     def _named(self, name: str) -> list[RegionName]:
         found = self._finder.candidates(name)
@@ -128,9 +140,6 @@ class Brief:
         return {area.id: Given(area.name, area.outline, boundaries.crs) for area in boundaries.areas}
 
     def _read_earlier(self, path: Path) -> None:
-        import pyogrio
-        from pyogrio.errors import DataLayerError, DataSourceError
-
         try:
             layer = pyogrio.read_dataframe(path, layer="zones", columns=["region_id", "zone"])
         except (DataSourceError, DataLayerError) as error:

@@ -79,7 +79,7 @@ class Examiner:
         yield from _off(row, "area_km2", ground.area_km2, _AREA_SHARE * ground.area_km2 + ground.area_slack_km2)
 
     def depths(self, table: pd.DataFrame, area: Measured) -> Iterator[str]:
-        numbers = [self._number.get(storm, -1) for storm in zip(*(table[name] for name in STORM_COLUMNS), strict=True)]
+        numbers = [self._number.get(storm, -1) for storm in map(GridKey, *(table[name] for name in STORM_COLUMNS))]
         if sorted(numbers) != list(range(len(self._storms))):
             yield f"its {len(numbers)} lines of depths are not one for each of the {len(self._storms)} grids"
             return

@@ -53,8 +53,8 @@ class Findings:
         for detail in [details] if isinstance(details, str) else details:
             self._add("difference", region_id, zone, check, detail)
 
-    def unchecked(self, check: str, detail: str) -> None:
-        self._add("unchecked", "", "", check, detail)
+    def unchecked(self, check: str, detail: str, region_id: str = "", zone: str = "") -> None:
+        self._add("unchecked", region_id, zone, check, detail)
 
     def note(self, check: str, detail: str, region_id: str = "", zone: str = "") -> None:
         self._add("note", region_id, zone, check, detail)

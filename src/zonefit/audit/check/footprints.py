@@ -13,6 +13,7 @@ from zonefit.audit.check.frame import Frame
 from zonefit.errors import InputError
 
 LEAST_SHARE = 1e-6
+_TIE_CELLS = 1e-8
 _MOST_CELLS = 60_000_000
 # exactextract can lose a cell where an edge runs along a grid line, so it gets the polygon moved off the lines.
 _NUDGE = np.array([2e-7, 3e-7])
@@ -25,12 +26,14 @@ class Footprint:
     """A polygon's cells, valid or not, in ascending order, and their weights in a mean.
 
     A cell is written as its centre, row + column * 1j, which numpy sorts and searches row by row.
+    ``has_tie`` says that, by the centre rule, a centre lies on the outline, where rounding alone puts it in or out.
     """
 
     cells: NDArray[np.complex128]
     weights: NDArray[np.float64]
     area_km2: float
     area_slack_km2: float
+    has_tie: bool
 
 
 def cells_at(points: NDArray) -> NDArray[np.complex128]:
@@ -48,11 +51,13 @@ def footprint_of(area: MultiPolygon, frame: Frame, rule: str) -> Footprint:
     whole_km2 = frame.cell_areas_km2(centres)
     weights = shares * whole_km2
     area_km2, slack_km2 = float(weights.sum()), float(LEAST_SHARE * whole_km2.sum())
+    on_edge = shapely.points(centres[shares < 1 - LEAST_SHARE]) if rule == "centre" else []
+    has_tie = bool(len(on_edge) and shapely.STRtree(on_edge).query(area.boundary, "dwithin", _TIE_CELLS).size)
     if rule == "centre" and (inside := shapely.contains_xy(area, *centres.T)).any():
         centres, weights = centres[inside], np.ones(inside.sum())
     cells = cells_at(centres)
     order = np.argsort(cells)
-    return Footprint(cells[order], weights[order], area_km2, slack_km2)
+    return Footprint(cells[order], weights[order], area_km2, slack_km2, has_tie)
 
 
 def covered_cells(area: MultiPolygon) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -13,15 +13,15 @@ from zonefit.audit.check.frame import Frame
 from zonefit.audit.check.sampling import Rain
 from zonefit.geometry import polygons_of
 
-_THINNEST_CELLS = 1e-4  # A strip narrower than this is the rounding of coordinates.
+HAIRLINE_CELLS = 1e-4  # A strip narrower than this is the rounding of coordinates.
 _BORDER_SHARE = 0.03
 
 
-def outside(area: BaseGeometry, other: BaseGeometry) -> MultiPolygon:
+def outside(area: BaseGeometry, other: BaseGeometry, hairline: float = HAIRLINE_CELLS) -> MultiPolygon:
     """The ground of an area that another does not cover, without hairline strips."""
     parts = shapely.get_parts(polygons_of(area.difference(other)))
-    parts = parts[shapely.area(parts) > _THINNEST_CELLS**2]
-    return MultiPolygon(list(parts[~shapely.is_empty(shapely.buffer(parts, -_THINNEST_CELLS / 2))]))
+    parts = parts[shapely.area(parts) > hairline**2]
+    return MultiPolygon(list(parts[~shapely.is_empty(shapely.buffer(parts, -hairline / 2))]))
 
 
 def unlike_outline(area: MultiPolygon, given: MultiPolygon, what: str) -> Iterator[str]:
@@ -29,17 +29,49 @@ def unlike_outline(area: MultiPolygon, given: MultiPolygon, what: str) -> Iterat
         yield f"its outline differs from {what} by {apart:.3g} cells"
 
 
-def tiling_faults(region: MultiPolygon, zones: Mapping[str, MultiPolygon]) -> Iterator[tuple[str, str]]:
+def tiling_faults(
+    region: MultiPolygon, zones: Mapping[str, MultiPolygon], hairline: float
+) -> Iterator[tuple[str, str]]:
     """Pairs of a zone's name, which is empty for a gap, and a remark."""
     names, outlines = list(zones), np.array(list(zones.values()), object)
     for name, outline in zones.items():
-        if beyond := outside(outline, region).area:
+        if beyond := outside(outline, region, hairline).area:
             yield name, f"{beyond:.3g} cells of it lie outside its region"
     for one, other in shapely.STRtree(outlines).query(outlines, "intersects").T:
-        if one != other and (shared := outside(outlines[one].intersection(outlines[other]), MultiPolygon()).area):
+        if one != other and (
+            shared := outside(outlines[one].intersection(outlines[other]), MultiPolygon(), hairline).area
+        ):
             yield names[one], f"it overlaps {names[other]} by {shared:.3g} cells"
-    if gap := outside(region, shapely.union_all(outlines)).area:
+    if gap := outside(region, shapely.union_all(outlines), hairline).area:
         yield "", f"{gap:.3g} cells of it lie in no zone"
+
+
+def given_faults(
+    region: MultiPolygon, zones: Mapping[str, MultiPolygon], given: list[tuple[str, MultiPolygon]], hairline: float
+) -> Iterator[tuple[str, str]]:
+    """Zones that take ground which the given polygons put only in other zones. Gaps and overlaps may go either way."""
+    claims = [(name, polygons_of(outline.intersection(region))) for name, outline in given]
+    for name, outline in zones.items():
+        own = shapely.union_all([claim for other, claim in claims if other == name])
+        rivals = shapely.union_all([claim for other, claim in claims if other != name and other in zones])
+        if own.is_empty:
+            yield name, "the input has no zone of this name here"
+        elif taken := outside(polygons_of(outline.intersection(rivals)), own, hairline).area:
+            yield name, f"{taken:.3g} cells of it belong to another zone in the input"
+
+
+def unit_faults(
+    region: MultiPolygon, zones: Mapping[str, MultiPolygon], units: list[tuple[str, MultiPolygon]]
+) -> Iterator[tuple[str, str]]:
+    """Zones that divide a unit. Its ground may fall into parts, where the region or another unit cuts it."""
+    outlines = np.array([outline for _, outline in units], object)
+    tree = shapely.STRtree(outlines)
+    for number, (unit, outline) in enumerate(units):
+        others = shapely.union_all(outlines[np.setdiff1d(tree.query(outline), [number])])
+        for part in outside(polygons_of(outline.intersection(region)), others).geoms:
+            holders = [name for name, zone in zones.items() if zone.intersects(part.point_on_surface())]
+            if holders and all(outside(part, zones[name]).area for name in holders):
+                yield holders[0], f"its border divides unit {unit}"
 
 
 def piece_faults(zone: MultiPolygon, region: MultiPolygon, rain: Rain) -> Iterator[str]:

@@ -107,7 +107,8 @@ def _unzipped(path: Path, size: int) -> tuple[bytes, bytes]:
             raise ValueError(f"it expands past {_MOST_BYTES:,} bytes")
         prj = members.get(grids[0].with_suffix(".prj"))
         with archive.open(members[grids[0]]) as stream:
-            return stream.read(_MOST_BYTES if stream.peek(4)[:4] in _TIFF else size), archive.read(prj) if prj else b""
+            mark = stream.read(4)
+            return mark + stream.read(_MOST_BYTES if mark in _TIFF else size), archive.read(prj) if prj else b""
 
 
 def _unmarked(text: bytes) -> bytes:

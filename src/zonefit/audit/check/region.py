@@ -14,13 +14,25 @@ from zonefit.audit.check.figures import TIE_PCT, Examiner, Measured
 from zonefit.audit.check.findings import Findings, is_blank
 from zonefit.audit.check.footprints import cells_at, footprint_of
 from zonefit.audit.check.frame import Frame
-from zonefit.audit.check.layout import border_faults, outside, piece_faults, tiling_faults, unlike_outline
+from zonefit.audit.check.layout import (
+    HAIRLINE_CELLS,
+    border_faults,
+    given_faults,
+    piece_faults,
+    tiling_faults,
+    unit_faults,
+    unlike_outline,
+)
 from zonefit.audit.check.proof import bound_faults
 from zonefit.audit.check.rules import is_true, method_of
 from zonefit.audit.check.sampling import Rain
 from zonefit.audit.check.statements import Row, Statements
 from zonefit.config.schema import Config
-from zonefit.geometry import repaired, reproject
+from zonefit.geometry import reproject
+
+_FROM_CELLS = ("figures", "depths", "curves", "target", "custom zone", "bound")
+_TIE = "Its figures were not reproduced, but a cell's centre lies right on its border. Rerun with `cells: covered`."
+_KEPT_HAIRLINE_KM = 0.02  # Kept zones may come from another CRS, in which their long edges ran differently.
 
 
 def placed(given: Given, frame: Frame) -> MultiPolygon:
@@ -49,11 +61,16 @@ class RegionCheck:
         outlines = {outline.wkb: outline for outline in (self._outline, *self._zones.values(), *self._custom.values())}
         self._footprints = {key: footprint_of(area, frame, config.zoning.cells) for key, area in outlines.items()}
         self._measures: dict[bytes, Measured | None] = {}
+        named = (("", self._outline), *self._zones.items(), *self._custom.items())
+        self._tied = {name for name, outline in named if self._footprints[outline.wkb].has_tie}
+        self._undecided: set[str] = set()
 
     def _placed(self, outlines: Mapping[str, MultiPolygon | None]) -> dict[str, MultiPolygon]:
         return {name: self._frame.outline(area, self._stated.crs) for name, area in outlines.items() if area}
 
     def cells(self) -> NDArray[np.complex128]:
+        if self._config.zoning.cells == "centre":  # A zone that holds no centre borrows only its region's cells.
+            return self._footprints[self._outline.wkb].cells
         return np.unique(np.concatenate([footprint.cells for footprint in self._footprints.values()]))
 
     def check(self, rain: Rain, examiner: Examiner) -> dict[str, NDArray[np.float64]]:
@@ -83,10 +100,18 @@ class RegionCheck:
                 if (means[drier] > 1.001 * means[wetter])[examiner.zoning].all():
                     self._differs("order", f"it is wetter than {wetter} in every zoning grid", drier)
         self._measures.clear()
-        return means
+        return {name: mean for name, mean in means.items() if name not in self._undecided}
 
     def _differs(self, check: str, details: str | Iterator[str], zone: str = "") -> None:
-        self._findings.differs(check, details, self._code, zone)
+        if zone not in self._tied or check not in _FROM_CELLS:
+            self._findings.differs(check, details, self._code, zone)
+        elif any(details):
+            self._undecided.add(zone)
+            self._findings.unchecked("figures", _TIE, self._code, zone)
+
+    def _by_zone(self, check: str, faults: Iterator[tuple[str, str]]) -> None:
+        for zone, remark in faults:
+            self._differs(check, remark, zone)
 
     def _measure(self, outline: MultiPolygon, rain: Rain, zone: str) -> Measured | None:
         if (key := outline.wkb) not in self._measures:
@@ -125,32 +150,27 @@ class RegionCheck:
     def _check_layout(self, rain: Rain) -> None:
         if self._boundary is not None:
             self._differs("regions", unlike_outline(self._outline, self._boundary, "the input boundary"))
+        hairline = HAIRLINE_CELLS
+        if self._method == "kept":
+            sides = self._frame.cell_sides_km(shapely.get_coordinates(self._outline.centroid))
+            hairline = max(hairline, _KEPT_HAIRLINE_KM / np.linalg.norm(sides, axis=-1).min())
         for zones in filter(None, (self._zones, self._custom)):
-            for name, remark in tiling_faults(self._outline, zones):
-                self._differs("tiling", remark, name)
+            self._by_zone("tiling", tiling_faults(self._outline, zones, hairline))
         if self._method in ("isohyet", "units"):
             for name, outline in self._zones.items():
                 self._differs("one piece", piece_faults(outline, self._outline, rain), name)
-        if self._method == "kept" and self._order.earlier_zones is not None:
-            self._check_drawn(self._order.earlier_zones, self._zones, "the earlier results")
-        if self._order.custom:
-            self._check_drawn(self._order.custom_zones, self._custom or self._zones, "the custom polygons")
-        if len(rain.cells) and self._zones and not is_blank(stated_km := self._row.get("border_km")):
-            zones = list(self._zones.values())
-            self._differs("figures", border_faults(stated_km, self._outline, zones, self._frame, rain))
-
-    def _check_drawn(self, given: list[Given], zones: Mapping[str, MultiPolygon], origin: str) -> None:
-        """Ground that one given zone alone claims must not be published in another of them."""
-        claims = [(zone.name, repaired(placed(zone, self._frame).intersection(self._outline))) for zone in given]
-        for name, outline in zones.items() if given else ():
-            own = shapely.union_all([claim for other, claim in claims if other == name])
-            rivals = shapely.union_all([claim for other, claim in claims if other != name and other in zones])
-            if own.is_empty:
-                self._differs("given zones", f"{origin} have no zone of this name here", name)
-            elif taken := outside(outline.intersection(rivals), own).area:
-                self._differs("given zones", f"{taken:.3g} cells of it belong to another zone in {origin}", name)
+        inputs = self._order.earlier_zones if self._method == "kept" else self._order.custom_zones
+        if given := [(zone.name, placed(zone, self._frame)) for zone in inputs]:
+            self._by_zone("given zones", given_faults(self._outline, self._custom or self._zones, given, hairline))
+        if self._method == "units" and len(self._zones) > 1:
+            units = [(unit.name, placed(unit, self._frame)) for unit in self._order.whole_units]
+            self._by_zone("given zones", unit_faults(self._outline, self._zones, units))
+        if len(rain.cells) and self._zones and not is_blank(self._row.get("border_km")):
+            stated_km, outlines = self._row["border_km"], list(self._zones.values())
+            self._differs("figures", border_faults(stated_km, self._outline, outlines, self._frame, rain))
 
     def _bound_faults(self, whole: Measured, examiner: Examiner) -> Iterator[str]:
         points = self._frame.from_map(self._stated.bound_cells.get(self._code, []), self._stated.crs)
-        bound, metric = self._row.get("zones_lower_bound", 1), self._config.zoning.metric
-        return bound_faults(bound, cells_at(points), whole, examiner.zoning, metric, self._order.target_pct)
+        rules = self._config.zoning.model_copy(update={"target_pct": self._order.target_pct})
+        bound = self._row.get("zones_lower_bound", 1)
+        return bound_faults(bound, cells_at(points), whole, self._outline, examiner.zoning, rules)
