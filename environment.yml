@@ -8,11 +8,13 @@ dependencies:
   - filelock>=3.16
   - geopandas>=1.0.1
   - jinja2>=3.1.4
+  - markupsafe>=2.1.5
   - matplotlib-base>=3.9
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1.5
   - pandas>=2.2.3
+  - pillow>=10.4
   - pydantic>=2.9
   - pyogrio>=0.10
   - pyproj>=3.7

@@ -16,6 +16,7 @@ _HOMES = {
     "open_results": "results",
     "audit_results": "audit.check.auditor",
     "compare": "audit.compare",
+    "Comparison": "audit.compare",
     "DepthTable": "curves.depths",
     "Curves": "curves.fitted",
     "fit_curves": "curves.fitted",

@@ -155,7 +155,7 @@ class Results:
         if at is not None or (county is None and len(self.regions) > 1):
             raise InputError("Say where: give a county (with its zone, if it has several) or a site, but not both.")
         wanted = self.regions.region_id[0] if county is None else county
-        region = self._finder.find(wanted, str(self.folder))
+        region = self._region(wanted)
         rows = self.audit[self.audit.region_id == region.id]
         if zone is None:
             if len(rows) > 1:
@@ -198,6 +198,13 @@ class Results:
                 f"{self.folder} has no {series or 'such'} series for {zone.region}. It has {listed(held) or 'none'}."
             )
         return rows[rows.series == (series or held[0])]
+
+    def _region(self, wanted: str | int) -> RegionName:
+        """Of names in one state that differ only in case or punctuation, the one that is spelled out exactly."""
+        alike = self._finder.candidates(wanted)
+        exact = [region for region in alike if wanted in (region.name, f"{region.name}, {region.state}")]
+        kinds = {(region.state, "".join(filter(str.isalnum, region.name.casefold()))) for region in alike}
+        return exact[0] if len(exact) == len(kinds) == 1 else self._finder.find(wanted, str(self.folder))
 
     def _zone_at(self, lat: float, lon: float) -> pd.Series:
         row = self.locate(lat, lon)[0]

@@ -3,6 +3,7 @@
 executor: slurm
 jobs: 60
 latency-wait: 60
+# slurm-status-command: squeue # On a cluster that keeps no accounting database.
 # default-resources:
 #   slurm_account: my_account
 #   slurm_partition: my_partition
