@@ -55,12 +55,12 @@ def command(
 
 
 def _show(answer: "Lookup", output: Format, said: tuple[str, ...]) -> None:
-    from zonefit.cli.output import print_table
-    from zonefit.lookup.text import csv_parts, json_parts, reading_columns
+    from zonefit.lookup.text import aligned_parts, csv_parts, json_parts
 
     notes = answer.notes + [f"Warning: {warning}" for warning in answer.warnings]
     if output is Format.table:
-        print_table(reading_columns(answer.table.drop(columns=list(said), errors="ignore")), output, notes=notes)
+        print(*notes, "", sep="\n")
+        sys.stdout.writelines(aligned_parts(answer.table.drop(columns=list(said), errors="ignore")))
     else:
         print(*notes, sep="\n", file=sys.stderr)
         sys.stdout.writelines((csv_parts if output is Format.csv else json_parts)(answer.table))

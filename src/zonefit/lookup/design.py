@@ -45,9 +45,14 @@ def shown(value: float) -> str:
     return f"{value:.{1 if value >= 100 else 2 if value >= 10 else 3}f}"
 
 
+def span(shortest_min: float, longest_min: float) -> str:
+    """``5 min to 72 h``."""
+    ends = dict.fromkeys(map(format_duration, (shortest_min, longest_min)))
+    return " to ".join(f"{end[:-1]} {end[-1].replace('m', 'min')}" for end in ends)
+
+
 def outside_warning(shortest_min: float, longest_min: float) -> str:
-    span = f"{format_duration(shortest_min)} to {format_duration(longest_min)}"
-    return f"Extrapolated: tc is outside the fitted durations, {span}."
+    return f"Extrapolated: tc is outside the fitted durations, {span(shortest_min, longest_min)}."
 
 
 def parse_area(value: str | float, units: Units) -> float:

@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
+from zonefit.lookup.design import span
 from zonefit.results import Results
-from zonefit.units import format_duration, parse_duration
+from zonefit.units import parse_duration
 
 
 def region_label(zone: Any) -> str:
@@ -25,11 +26,10 @@ def design_error_meaning(results: Results) -> str:
     aris = sorted(set(config["zoning"]["aris"]) & set(config["fit"]["aris"]))
     if not aris:
         return "Design error is not measured, since no ARI was both zoned and fitted."
-    span = " to ".join(dict.fromkeys(map(format_duration, (durations[0], durations[-1]))))
     years = " to ".join(dict.fromkeys(f"{ari:g}" for ari in (aris[0], aris[-1])))
     return (
-        f"Design error is the curve against the source's value anywhere in the zone, over {span} and {years} years. "
-        "Negative is under-design."
+        "Design error is the curve against the source's value anywhere in the zone, over "
+        f"{span(durations[0], durations[-1])} and {years} years. Negative is under-design."
     )
 
 

@@ -13,7 +13,7 @@ from zonefit.lookup.borders import neighbours
 from zonefit.lookup.notes import cautions, design_error, design_error_meaning, region_label
 from zonefit.lookup.stations import is_gauge_folder, station_curves
 from zonefit.results import Results
-from zonefit.units import INTENSITY_UNIT, Series, Units, format_duration, parse_duration
+from zonefit.units import INTENSITY_UNIT, Series, Units, parse_duration
 
 ZONE_COLUMNS = ("region_id", "region", "state", "zone", "design_low_pct", "design_high_pct")
 
@@ -89,7 +89,7 @@ def lookup_intensity(
         *place.notes,
         f"Series: {design.SERIES_NAMES[series]}; {design.AEP_RULES[series]}",
         f"I = b / (tc + d)^e in {INTENSITY_UNIT[units]}, at tc = {tc_min:.10g} min; fitted from "
-        + " to ".join(map(format_duration, place.fitted_min)),
+        + design.span(*place.fitted_min),
     ]
     extrapolated = not place.fitted_min[0] <= tc_min <= place.fitted_min[1]
     warnings = [design.outside_warning(*place.fitted_min)] * extrapolated + place.warnings

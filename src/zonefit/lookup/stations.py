@@ -39,4 +39,6 @@ def station_curves(folder: Path, station: str | None, series: Series | None) -> 
     held = list(curves.series.unique())
     if series and series not in held:
         raise NoDataError(f"{folder} has no {series} series for {curves.station.iloc[0]}. It has {listed(held)}.")
-    return curves[curves.series == (series or held[0])], list(read_manifest(folder).get("warnings", []))
+    others = tuple(f"{name}: " for name in names if name != curves.station.iloc[0])
+    warnings = [text for text in read_manifest(folder).get("warnings", []) if not text.startswith(others)]
+    return curves[curves.series == (series or held[0])], warnings

@@ -83,6 +83,7 @@ def _settings(results: Results, catalog: Catalog) -> dict[str, Any]:
         "aris": catalog.aris_yr,
         "colours": ordered_colours(len(catalog.aris_yr)),
         "fitted": fitted,
+        "span": design.span(*fitted),
         "defaults": {
             "units": results.units,
             "series": catalog.series[0],
@@ -120,7 +121,7 @@ def _region(region: Region, catalog: Catalog, shading: _Shading) -> dict[str, An
     entry = {"id": region.id, "name": region.name, "label": region.label, "zones": zones}
     if len(zones) > 1:  # The buffer closes hairline gaps between the zones.
         grown = shapely.buffer([zone.outline for zone in region.zones], 1e-6, join_style="bevel")
-        entry["border"] = _rounded_rings(shapely.simplify(shapely.union_all(grown), 1e-5), 5)
+        entry["border"] = _rounded_rings(shapely.simplify(shapely.union_all(grown), 1e-4, preserve_topology=False), 5)
     return entry
 
 
@@ -164,6 +165,6 @@ def _boxes(areas: np.ndarray) -> list[list[float]]:
 
 def _sketch(areas: np.ndarray) -> list[list[float]]:
     """A state's rough outline, to show until its zones load."""
-    parts = shapely.simplify(shapely.get_parts(areas), _SKETCH_DEGREES / 3)
+    parts = shapely.simplify(shapely.get_parts(areas), _SKETCH_DEGREES / 3, preserve_topology=False)
     whole = shapely.union_all(shapely.buffer(parts, _SKETCH_DEGREES, join_style="bevel"))
     return _rounded_rings(whole.buffer(-_SKETCH_DEGREES, join_style="mitre").simplify(_SKETCH_DEGREES), 2)

@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from zonefit import __version__
 from zonefit.files import write_bytes
 from zonefit.lookup.catalog import catalog_of
-from zonefit.lookup.design import AEP_RULES, SERIES_NAMES, aep_pct
+from zonefit.lookup.design import AEP_RULES, SERIES_NAMES, aep_pct, span
 from zonefit.lookup.notes import design_error_meaning
 from zonefit.products.workbook_charts import (
     ACCENT,
@@ -29,12 +29,12 @@ from zonefit.products.workbook_data import write_data, zone_label
 from zonefit.products.workbook_formulas import TIME_CHOICES, UNIT_CHOICES, Opening, curve_formula, write_working
 from zonefit.products.workbook_map import draw_region
 from zonefit.results import Results
-from zonefit.units import INTENSITY_UNIT, format_duration
+from zonefit.units import INTENSITY_UNIT
 
 TITLE = "Design rainfall intensity"
 _FIRST, _LAST = 1, 7  # The columns of the page; column 0 is a margin.
 _SHOWN = "[>=100]0.0;[>=10]0.00;0.000"  # As lookup.design.shown.
-_SMALL_LETTERS_A_LINE = 130
+_SMALL_LETTERS_A_LINE = 140
 _HINT: dict[str, Any] = {"font_size": 8, "font_color": SOFT, "align": "left", "indent": 1}
 _FIGURE: dict[str, Any] = {"align": "right", "indent": 1}
 
@@ -97,8 +97,7 @@ class _Page:
         rule = {"validate": "decimal", "criteria": ">", "value": 0, "error_message": "Enter a number above zero."}
         self.sheet.data_validation(self.row, 2, self.row, 2, rule)
         self._entry(3, 3, "time_unit", TIME_CHOICES[0], list(TIME_CHOICES))
-        span = " to ".join(map(format_duration, opening.fitted_min))
-        self._put(4, f"Time of concentration. The curves are fitted from {span}.", _LAST, **_HINT)
+        self._put(4, f"Time of concentration. The fit covers {span(*opening.fitted_min)}.", _LAST, **_HINT)
         self._next(24)
         self._next(12)
 

@@ -59,7 +59,9 @@ def curves_chart(book: Workbook, opening: Opening) -> Any:
 def map_chart(book: Workbook, maps: list[RegionMap]) -> Any:
     chart = _scatter(book)
     lines, labels = write_map_points(book, maps)
-    for (x, y), colour, width in zip(lines, (RULE, SOFT, "#e06a00"), (0.5, 0.75, 2.25), strict=True):
+    styled = list(zip(lines, (RULE, SOFT, "#e06a00"), (0.5, 0.75, 2.25), strict=True))
+    # Excel draws the last series on top and LibreOffice the first, so the chosen zone is both.
+    for (x, y), colour, width in (styled[-1], *styled):
         chart.add_series({"categories": x, "values": y, "line": {"color": colour, "width": width}})
     # A label is a series of one point that shows its name: the one live label that every spreadsheet draws.
     for number, (x, y, name) in enumerate(labels):

@@ -19,6 +19,7 @@ DIGITS = 6
 TICKS = 10
 _MOST_STROKES = 450  # A cell holds 32,767 characters.
 _MOST_LABELS = 40
+_LABEL_ROOM = (48, 34)
 _CENTRE, _SIDE = np.array([560, 525]), 840  # The margins hold the degrees.
 _TOLERANCE = 1.5  # Half a pixel.
 
@@ -56,8 +57,12 @@ def draw_region(region: Region) -> RegionMap:
     if len(areas) > 1:
         largest = np.argsort(-shapely.area(areas), kind="stable")[:_MOST_LABELS]
         circles = shapely.maximum_inscribed_circle(shapely.simplify(areas[largest], 2 * _TOLERANCE), 5)
-        spots += _digits(shapely.get_coordinates(circles)[::2])
-        labels += [region.zones[index].short_name for index in largest]
+        placed = np.empty((0, 2))
+        for index, spot in zip(largest, shapely.get_coordinates(circles)[::2], strict=True):
+            if (np.abs(placed - spot) > _LABEL_ROOM).any(axis=1).all():
+                placed = np.vstack([placed, spot])
+                labels.append(region.zones[index].short_name)
+        spots += _digits(placed)
     room = _MOST_STROKES * STROKE * DIGITS
     return RegionMap("".join(strokes)[:room], graticule, spots, labels, [text[:room] for text in zones])
 
@@ -84,8 +89,13 @@ def _graticule(middle: NDArray, scale: NDArray) -> tuple[str, str, list[str]]:
 
 
 def _strokes(points: NDArray) -> str:
-    """Each stroke starts where the one before it ended, and the last is filled out with the line's end."""
-    starts = np.arange(0, len(points) - 1, STROKE - 1)
+    """The last stroke is filled out with the line's end.
+
+    Strokes overlap, and a line ends by retracing its start: LibreOffice loses the first segment of a stroke that
+    starts where the one before it ended.
+    """
+    points = np.concatenate([points, points[1:2]])
+    starts = np.arange(0, len(points) - 2, STROKE - 2)
     return _digits(points[np.minimum(np.add.outer(starts, np.arange(STROKE)), len(points) - 1)])
 
 

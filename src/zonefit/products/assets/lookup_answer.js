@@ -29,7 +29,7 @@ function showDesign(design) {
   byId("facts").replaceChildren(...given.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
   showWarnings(design);
   showTable(design);
-  const fitted = `, with tc and d in minutes, fitted from ${RUN.fitted.map(durationText).join(" to ")}. `;
+  const fitted = `, with tc and d in minutes, fitted from ${RUN.span}. `;
   const rules = [series.rule, ...(catchment ? [units.rule] : [])].map((rule) => `${typeset(rule)}.`).join(" ");
   byId("rules").replaceChildren("I = b / (tc + d)", html("sup", {}, "e"), fitted, rules);
 

@@ -76,7 +76,7 @@ function locatorOf({ zone: chosen, site }) {
     const d = latLngsOf(zone.rings).map((ring) => pathThrough(ring.map(place))).join("");
     locator.append(svg("path", { d, class: zone === chosen ? "chosen" : "" }));
   }
-  for (const zone of zones.length > 1 ? zones.filter((zone) => zone === chosen || zone.spot[2] * scale > 5) : []) {
+  for (const zone of zones.length > 1 ? zones.filter((zone) => zone === chosen || zone.spot[2] * scale > 2 + 3 * zone.shortName.length) : []) {
     const [x, y] = place(drawnAt(...zone.spot));
     locator.append(svg("text", { x, y }, zone.shortName));
   }

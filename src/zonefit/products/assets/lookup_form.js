@@ -77,10 +77,10 @@ function change(values, clicked) {
     form.elements.at.value = inputs.at;
     if (inputs.at) Object.assign(inputs, { state: "", region: "", zone: "" });
   }
+  update(clicked);
   // Defaults are written too, so that the link means the same to a later run in other units.
   history.replaceState(null, "", `#${new URLSearchParams(Object.entries(inputs).filter(([name, value]) => value || DEFAULTS[name]))}`);
   offerLink();
-  update(clicked);
 }
 
 function offerLink() {

@@ -85,7 +85,7 @@ class ZoneMap {
     for (const zone of RUN.states.flatMap((state) => state.zones ?? [])) {
       const at = drawnAt(...zone.spot), own = zone.region === this.region, isSplit = zone.region.zones.length > 1;
       const words = own && isSplit ? zone.shortName : zone.region.name + (isSplit ? ` ${zone.shortName}` : "");
-      const hasRoom = zone.spot[2] * pixelsPerDegree > (own ? 3 : 8 + 2.2 * words.length);
+      const hasRoom = zone.spot[2] * pixelsPerDegree > (own ? 2 + 3 * words.length : 8 + 2.2 * words.length);
       if (hasRoom && view.contains(at) && (own || count++ < MOST_LABELS)) put(at, words, own);
     }
     for (const state of RUN.states.filter((state) => !state.zones)) {
