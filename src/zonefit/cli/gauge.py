@@ -42,9 +42,7 @@ def _run(
         print(f"The report has all {len(study.sites):,} stations and {len(study.warnings):,} warnings.")
     fitted = [site for site in study.sites.values() if site.table]
     curves = sum(site.curves is not None for site in fitted)
-    print(
-        f"Wrote maxima for {len(study.gauges):,}, depths for {len(fitted):,} and coefficients for {curves:,}.", end=" "
-    )
+    print(f"Stations: {len(study.gauges):,}. Depth tables: {len(fitted):,}. Sets of coefficients: {curves:,}.")
     print(f"See {out / 'report.html'}")
 
 

@@ -49,7 +49,7 @@ class Distribution:
         return float(np.sqrt(np.mean((np.sort(self.sample) - fitted) ** 2)))
 
     def limits(self, ari_yr: ArrayLike, by: Limits | None = None, *, seed: int = 0) -> np.ndarray:
-        """The lower and upper 95% limits (2, A), by ``formula`` or by a parametric ``bootstrap``.
+        """The lower and upper 95% limits (2, A), by ``formula`` or by a parametric, studentised ``bootstrap``.
 
         The default is the formula for a fit by moments, but for GEV. They are NaN if over a fifth of the bootstrap's
         fits fail.
@@ -60,7 +60,21 @@ class Distribution:
                 return self._formula_limits(probability)
             draws = np.random.default_rng(seed).random((RESAMPLES, self.sample.size)).clip(1e-12)
             refitted = estimate(self.family, self.method, quantiles(self.family, self.parameters, draws))
-            return middle_95(quantiles(self.family, refitted, probability))
+            return self._studentised_limits(refitted, probability)
+
+    def _studentised_limits(self, refitted: np.ndarray, probability: np.ndarray) -> np.ndarray:
+        """Measure each resample's error in its own tail's spread. Plain percentiles put the upper limit too low."""
+        is_logged, tail = KINDS[self.family].logged, np.maximum(probability, 0.5)
+
+        def value_and_spread(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            # The power e is one step down the reduced variate.
+            found = quantiles(self.family, parameters, np.concatenate([probability, tail, tail**np.e]))
+            value, high, low = np.split(np.log(found) if is_logged else found, 3, axis=-1)
+            return value, high - low
+
+        (value, spread), (values, spreads) = value_and_spread(self.parameters), value_and_spread(refitted)
+        limits = value - spread * middle_95((values - value) / spreads)[::-1]
+        return np.exp(limits) if is_logged else limits
 
     @property
     def usual_limits(self) -> Limits:

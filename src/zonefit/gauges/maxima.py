@@ -111,7 +111,7 @@ def _from_record(record: Record, durations: np.ndarray, options: GaugeOptions) -
         **record.identity(),
         years=years,
         durations_min=durations,
-        depth_in=np.where((complete_pct > 0) | (depth_in > 0), depth_in, np.nan),
+        depth_in=np.where((depth_in > 0) | (~is_short & ~is_coarse & (complete_pct > 0)), depth_in, np.nan),
         complete_pct=complete_pct,
         used=~is_short & ~is_coarse & (depth_in > 0),
         total_in=total,

@@ -85,6 +85,8 @@ def _warn_of_differences(group: Group, pooled: Maxima) -> None:
         verdict = "is" if max(mixed.values()) >= 2 else "may be"
         figures = listed(f"{h:.1f} at {format_duration(duration)}" for duration, h in mixed.items())
         pooled.warnings.append(f"The region {verdict} heterogeneous: H is {figures}. Split it, or leave stations out.")
+        for member in group.members if verdict == "is" else ():
+            member.warnings.append(f"The depths rest on the growth curve of {group.name}, which is heterogeneous.")
     discordant = {
         member.label: None
         for members, fit in group.fits.values()

@@ -55,9 +55,12 @@ def gauges_in(paths: list[Path], options: GaugeOptions) -> list[Gauge]:
         source = Source(path, options)
         found = next(filter(None, (layout(source) for layout in _LAYOUTS)), None)
         if found is None:
+            sheets = "" if source.head.delimiter else " If they are on another sheet, give --sheet."
+            if len(source.head.rows) == 1:
+                raise InputError(f"{source.head.name} has a single line, and no rows of rain under it.{sheets}")
             raise InputError(
                 f"{path} is not a gauge file that zonefit knows: no column holds dates, and none is headed 'year'. "
-                f"It starts with {' '.join(source.head.rows[0])[:60]!r}. See docs/gauges.md for the layouts."
+                f"It starts with {' '.join(source.head.rows[0])[:60]!r}. See docs/gauges.md for the layouts.{sheets}"
             )
         for gauge in found:
             if gauge.station == source.gauge("").station:

@@ -53,7 +53,11 @@ class RegionalFit:
             def average(values: np.ndarray) -> np.ndarray:
                 return np.where(years > 0, years * values, 0).sum(axis=1) / years.sum(axis=1)
 
-            growth = from_l_moments(self.family, np.ones(RESAMPLES), average(scale / mean), average(skew))
+            # Repeated years lower each station's ratios, and averaging does not cancel that, so they are recentred.
+            own = np.average(self.ratios, axis=0, weights=np.count_nonzero(maxima > 0, axis=1))
+            drawn = (average(scale / mean), average(skew))
+            l_cv, l_skew = (each - np.nanmean(each) + centre for each, centre in zip(drawn, own, strict=False))
+            growth = from_l_moments(self.family, np.ones(RESAMPLES), l_cv, l_skew)
             curve = quantiles(self.family, growth, probability)
             return np.stack([middle_95(index[:, None] * curve) for index in (*mean.T, average(mean))], axis=1)
 

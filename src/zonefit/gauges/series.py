@@ -55,6 +55,8 @@ def series_record(
     zero_share = (np.count_nonzero(value == 0) + left_out) / max(1, int(np.sum(~np.isnan(value))) + left_out)
 
     step = round(options.step * MINUTE) if options.step else _lattice_step(time) if not dates_only else DAY
+    if step == DAY and not options.step:
+        _refuse_long_steps(time, gauge)
     listed_share = (time.size + left_out) * step / (time[-1] - first + 1)
     regular = zero_share >= 0.5 or (zero_share > 0.05 and listed_share >= 0.5)
     regular = options.absent == "missing" or (regular and options.absent != "dry")
@@ -107,7 +109,7 @@ def is_counter(rows: Rows, named: bool, name: str) -> bool:
     """Whether values are a running count. Rain by the step falls about as often as it rises; a count seldom does."""
     value = rows.value[np.argsort(rows.time, kind="stable")]
     change = np.diff(value[~np.isnan(value)])
-    rises, falls = np.count_nonzero(change > 0), np.count_nonzero(change < 0)
+    rises, falls = int(np.sum(change > 0)), int(np.sum(change < 0))
     if (named and rises > 1.5 * falls) or rises >= max(10, 20 * falls):
         return True
     if rises >= 5 and rises > 3 * falls:
@@ -141,10 +143,11 @@ def _without_repeats(
     if new.all():
         return time, value
     passes = np.flatnonzero(new | ~adds)
-    if passes.size < time.size:
-        gauge.notes.append(
-            f"{time.size - passes.size:,} rows repeat the stamp before, and are added to it as more tips."
-        )
+    added = f"{time.size - passes.size:,} rows repeat the stamp before, and are added to it as more tips."
+    if passes.size < time.size and (_lattice_step(time) > MINUTE or np.unique(value[value > 0]).size > 10):
+        gauge.warnings.append(f"{added} If they are copies, remove them; if the clock went back, give --timezone.")
+    elif passes.size < time.size:
+        gauge.notes.append(added)
     time, value, new = time[passes], np.add.reduceat(value, passes), new[passes]
     if not new.all():
         gauge.warnings.append(
@@ -152,6 +155,17 @@ def _without_repeats(
             "is kept. If the clock follows daylight saving, give --timezone."
         )
     return time[new], np.fmax.reduceat(value, np.flatnonzero(new))
+
+
+def _refuse_long_steps(time: np.ndarray, gauge: Gauge) -> None:
+    """Weekly or monthly totals must not pass for a list of wet days."""
+    spacing = np.diff(time)
+    usual = np.median(spacing) if spacing.size >= 5 else 0
+    if usual >= 2 * DAY and np.mean(np.abs(spacing / usual - 1) < 0.15) > 0.9:
+        raise InputError(
+            f"{gauge.origin} has a row every {length_text(usual)}, so its values seem to be totals of more than a day. "
+            "Give --step, the interval that each covers."
+        )
 
 
 def _lattice_step(time: np.ndarray) -> int:

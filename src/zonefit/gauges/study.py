@@ -59,7 +59,12 @@ class GaugeStudy:
 
     @property
     def warnings(self) -> list[str]:
-        return [f"{name}: {warning}" for name, site in self.sites.items() for warning in site.maxima.warnings]
+        """Each warning once, after the stations that it is about."""
+        about: dict[str, list[str]] = {}
+        for name, site in self.sites.items():
+            for warning in site.maxima.warnings:
+                about.setdefault(warning, []).append(name)
+        return [f"{listed(names, 4)}: {warning}" for warning, names in about.items()]
 
     @property
     def source(self) -> str:

@@ -11,13 +11,15 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from zonefit.gauges.areas import thiessen_polygons
 from zonefit.gauges.study import GaugeStudy
-from zonefit.geometry import LONLAT, near_longitude, within_180
+from zonefit.geometry import LONLAT, near_longitude, polygons_of, within_180
 
 
 def write_thiessen(study: GaugeStudy, path: Path) -> None:
     region_of = {member.station: group.name for group in study.groups for member in group.members}
     polygons = thiessen_polygons(study.gauges, study.options.thiessen)
-    shapes = [within_180(near_longitude(area, area.geoms[0].exterior.coords[0][0])) for area in polygons.values()]
+    shapes = [
+        within_180(polygons_of(near_longitude(area, shapely.get_coordinates(area)[0, 0]))) for area in polygons.values()
+    ]
     points = [shapely.Point(gauge.site[::-1]) for gauge in study.gauges if gauge.site]
     layers = (
         ("areas", "MultiPolygon", shapes, list(polygons)),

@@ -79,15 +79,17 @@ def probability_chart(estimate: Estimate, aris: np.ndarray, sample: np.ndarray, 
     """The fit and its limits on Gumbel paper, with the maxima at their Weibull positions."""
     scale, at = FROM_INCHES[maxima.units], reduced_variate(1 - 1 / aris)
     depth, lower, upper = estimate.curve * scale
+    top = np.fmin(1.04 * upper.max(), 1.8 * depth.max())  # A wide limit must not flatten the rest.
+    top = max(top, 1.05 * depth.max(), 1.05 * scale * sample.max(initial=0))
     marks: list[Mark] = [
-        Band(at, lower, upper, label=f"95% limits ({estimate.limits_by})"),
+        Band(at, lower, np.minimum(upper, top), label=f"95% limits ({estimate.limits_by})"),
         Line(at, depth, label=estimate.title),
     ]
     if sample.size:
         places = reduced_variate(weibull_positions(sample.size))
         marks.append(Points(places, np.sort(sample) * scale, colour=INK, size=5, label=f"{sample.size} years"))
     ticks = {float(place): f"{ari:g}" for place, ari in zip(at, aris, strict=True) if ari >= 2 or ari == 1.05}
-    axes = Axis("Return period (years)", ticks=ticks), Axis(f"Depth ({DEPTH_UNIT[maxima.units]})", limits=(0, None))
+    axes = Axis("Return period (years)", ticks=ticks), Axis(f"Depth ({DEPTH_UNIT[maxima.units]})", limits=(0, top))
     return chart(duration(estimate.duration_min), *axes, marks)
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from markupsafe import Markup
 
 from zonefit.curves.depths import DepthTable
 from zonefit.gauges.distributions import KINDS, METHOD_TITLES
@@ -18,6 +19,7 @@ from zonefit.products.pages import duration, number, write_page
 from zonefit.units import DEPTH_UNIT, FROM_INCHES, INTENSITY_UNIT
 
 _MOST_GAPS = 10
+_WITH_LIMITS = Markup("<b>{}</b><br><small>{} to {}</small>")
 
 
 class Grid(NamedTuple):
@@ -214,7 +216,7 @@ def _depths(site: GaugeSite, table: DepthTable) -> Grid:
     rows = [
         [
             duration(each.duration_min) + (" (derived)" if each.derived else ""),
-            *("{} ({} to {})".format(*(_depth(value, site.maxima) for value in cell)) for cell in cells),
+            *(_WITH_LIMITS.format(*(_depth(value, site.maxima) for value in cell)) for cell in cells),
         ]
         for each, cells in zip(site.estimates.found, values, strict=True)
     ]

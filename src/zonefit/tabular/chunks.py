@@ -7,7 +7,6 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from zonefit.errors import InputError
 from zonefit.tabular.reader import Table, parse_table, read_table
@@ -103,7 +102,8 @@ def _cells(text: np.ndarray, marks: np.ndarray, width: int, index: int) -> np.nd
     starts = marks[index - 1 :: width] + 1 if index else np.concatenate([[0], marks[width - 1 : -1 : width] + 1])
     lengths = marks[index::width] - starts
     longest = int(np.clip(lengths.max(), 1, _CELL_BYTES))
-    cells = sliding_window_view(text, longest)[starts]
+    cells: np.ndarray = np.ndarray(text.size - longest, f"S{longest}", text, strides=(1,))[starts]
     if lengths.min() < longest:
-        cells *= np.arange(longest) < lengths[:, None]
-    return cells.view(f"S{longest}").ravel()
+        masks = (255 * np.tri(longest + 1, longest, -1, np.uint8)).view(cells.dtype).ravel()
+        cells.view(np.uint8)[:] &= masks[np.minimum(lengths, longest)].view(np.uint8)
+    return cells

@@ -9,6 +9,8 @@ from zonefit.errors import InputError, listed
 from zonefit.gauges.amounts import Unit, chosen_unit, parse_unit, rain_values, stated_unit
 from zonefit.gauges.layouts.columns import find_columns, rain_columns
 from zonefit.gauges.layouts.source import (
+    LAT_COLUMNS,
+    LON_COLUMNS,
     STATION_COLUMNS,
     Source,
     by_station,
@@ -74,7 +76,7 @@ def read_noaa_series(source: Source) -> list[Gauge] | None:
         elif stations and (entry := re.fullmatch(r"\s*(-?\d\d?)/-?\d\d?/(\d{4})\s+(-?\d+\.?\d*)\s*", line)):
             year = _year(entry[2], where) + (1 < year_start <= int(entry[1]))
             stations[-1][1].append((year, duration, float(entry[3]), where))
-        elif stations and line.strip():
+        elif (stations and line.strip()) or re.match(r"\s*\d\d/", line):
             raise InputError(f"{where} is neither a station nor a date and depth. Mend or remove it.")
     unit = stated_unit(found.string)
     return [_maxima(source, gauge, entries, unit) for gauge, entries in stations if entries] or None
@@ -124,6 +126,8 @@ def read_yearly_table(source: Source) -> list[Gauge] | None:
         describe_site(gauge, own, own.rows[0])
         names = [table.header[column] for column in columns]
         gauge.notes.append(f"Columns: year in {table.header[year]!r}; rain in {listed(map(repr, names), 20)}.")
+        if long is None and (unread := _unread_numbers(own, {year, station, *columns})):
+            gauge.warnings.append(f"The columns {listed(unread)} are not read: no duration is in their headings.")
         cells = " , ".join(sorted(set(own.texts(unit_column)))) if unit_column is not None else ""
         headings = " , ".join(names)
         gauges.append(_maxima(source, gauge, entries, stated_unit(cells, headings, titles), headings))
@@ -157,6 +161,12 @@ def read_dated_maxima(source: Source) -> list[Gauge] | None:
     return [_maxima(source, gauge, entries, stated_unit(headings, " , ".join(columns.titles)), headings)]
 
 
+def _unread_numbers(table: Table, taken: set[int | None]) -> list[str]:
+    taken = taken | {column_named(table.header, names) for names in (LAT_COLUMNS, LON_COLUMNS)}
+    others = (column for column in range(len(table.header)) if column not in taken)
+    return [repr(table.header[at]) for at in others if any(map(table.to_number, table.texts(at)[:5]))]
+
+
 def _is_remark(cells: list[str], year: int) -> bool:
     cell = cells[year] if year < len(cells) else ""
     return not cell[:1].isdigit() and is_footer(cell or next(filter(None, cells))) and (cell or cells[0]) != ""
@@ -176,8 +186,8 @@ def _duration_columns(table: Table) -> dict[int, float]:
             continue
         if stated := _DURATION.search(name.lower()):
             found[column] = parse_duration("".join(stated.groups()))
-        elif number := re.fullmatch(r"[xX]?(\d+(?:\.\d+)?)(?: ?[(\[].*)?", name):
-            bare.append(found.setdefault(column, parse_duration(number[1])))
+        elif (number := table.to_number(re.sub(r"^[xX]|\s*[(\[].*", "", name))) and number > 0:
+            bare.append(found.setdefault(column, number))
     if bare and (max(bare) < 30 or {24, 48, 72} & set(bare)):
         raise InputError(
             f"{table.name}: the durations {listed(f'{each:g}' for each in bare)} could be minutes, hours or days. "

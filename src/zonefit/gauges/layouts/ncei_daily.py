@@ -8,7 +8,7 @@ import numpy as np
 from zonefit.errors import InputError, listed
 from zonefit.gauges.amounts import Unit, parse_unit, rain_values
 from zonefit.gauges.layouts.ncei_flags import listed_record, set_unit, without_failed
-from zonefit.gauges.layouts.source import Source, by_station, data_below, describe_site
+from zonefit.gauges.layouts.source import Source, by_station, data_below, dated_rows, describe_site
 from zonefit.gauges.records import DAY, Gauge, spans
 from zonefit.gauges.stamps import NO_TIME, day_times
 from zonefit.tabular.reader import Table
@@ -80,7 +80,7 @@ def read_ghcn_days(source: Source) -> list[Gauge] | None:
     if top is None:
         return None
     head = data_below(source.head, top)
-    if not _STATION.fullmatch(head.cell(0, head.column("station"))):
+    if not any(map(_STATION.fullmatch, head.texts(head.column("station"))[:3])):
         return None
     if head.find_column("PRCP") is None:
         raise InputError(
@@ -88,7 +88,7 @@ def read_ghcn_days(source: Source) -> list[Gauge] | None:
         )
     table = data_below(source.table, top)
     gauges: list[Gauge] = []
-    for name, own in by_station(table, table.column("station")).items():
+    for name, own in by_station(dated_rows(table, table.column("date")), table.column("station")).items():
         start, days = source.times(own, own.texts(own.column("date"))), {}
         for kind in _ELEMENTS:
             if (column := own.find_column(kind)) is not None:

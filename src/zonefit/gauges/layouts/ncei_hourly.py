@@ -14,6 +14,7 @@ from zonefit.gauges.layouts.source import (
     by_station,
     column_named,
     data_below,
+    dated_rows,
     describe_site,
 )
 from zonefit.gauges.records import DAY, HOUR, MINUTE, Gauge, spans
@@ -38,7 +39,9 @@ def read_cdo_hourly(source: Source) -> list[Gauge] | None:
     named = [column for column, key in enumerate(keys) if key.endswith("flag")]
     flag_columns = [column for column in named if column > rain][:2] or named
     gauges: list[Gauge] = []
-    for station, own in by_station(_realigned(table, date), column_named(table.header, STATION_COLUMNS)).items():
+    for station, own in by_station(
+        dated_rows(_realigned(table, date), date), column_named(table.header, STATION_COLUMNS)
+    ).items():
         end, cells = source.times(own, own.texts(date)), own.texts(rain)
         value = rain_values(cells, own, own.where)
         gauge = source.gauge("NCEI Climate Data Online precipitation", station)
@@ -153,7 +156,7 @@ def read_coop_hpd(source: Source) -> list[Gauge] | None:
         raise InputError(f"{source.name} has {len(slots)} value columns, not a day's 24 or 96. Order all of them.")
     step, date = DAY // len(slots), table.column("date", "year-month-day")
     gauges: list[Gauge] = []
-    for station, own in by_station(table, column_named(table.header, STATION_COLUMNS)).items():
+    for station, own in by_station(dated_rows(table, date), column_named(table.header, STATION_COLUMNS)).items():
         days = source.times(own, own.texts(date))
         order = np.argsort(days, kind="stable")
         own = own.take(order.tolist())

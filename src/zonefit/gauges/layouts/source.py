@@ -22,7 +22,9 @@ STATION_COLUMNS = (
 NAME_COLUMNS = ("station name", "nomeestacao", "site name", "name")
 LAT_COLUMNS, LON_COLUMNS = ("lat", "latitude"), ("lon", "long", "lng", "longitude")
 _FOOTER = re.compile(
-    r"#|(grand )?total|sum|mean|average|avg|max|min|median|st(an)?d|skew|count|n\b|source|notes?\b|end\b|\W*$", re.I
+    r"#|\W*$|((grand )?totals?|sum|mean|average|avg|max(imum)?|min(imum)?|median|std(ev)?|standard|skew(ness)?|count|n"
+    r"|source|notes?|end)\b",
+    re.I,
 )
 
 
@@ -41,7 +43,9 @@ class Source:
     @cached_property
     def lines(self) -> list[str]:
         """The file's lines with their spacing, for layouts that go by position."""
-        return read_text(self.path).split("\n") if self.head.delimiter else [" ".join(row) for row in self.head.rows]
+        if not self.head.delimiter:
+            return [" ".join(row) for row in self.head.rows]
+        return read_text(self.path).replace("\N{NO-BREAK SPACE}", " ").split("\n")
 
     def gauge(self, layout: str, station: str = "") -> Gauge:
         origin = f"{layout}, {self.path.name}"
@@ -73,6 +77,14 @@ def data_below(table: Table, header_row: int) -> Table:
     if not table.rows:
         raise InputError(f"{table.name} has a header and no rows. Check that it was saved whole.")
     return table
+
+
+def dated_rows(table: Table, date: int) -> Table:
+    """The rows of a table, without a row of units at its top and totals at its foot."""
+    spare = (0, *(row for row, cells in enumerate(table.rows) if cells[0] and is_footer(cells[0])))
+    dropped = {row for row in spare if not table.cell(row, date)} if len(table.rows) > 1 else set()
+    kept = [row for row in range(len(table.rows)) if row not in dropped]
+    return table.take(kept) if kept else table
 
 
 def column_named(header: list[str], names: tuple[str, ...]) -> int | None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from zonefit.errors import InputError
+from zonefit.errors import InputError, listed
 from zonefit.gauges.amounts import Unit, chosen_unit, parse_unit, rain_values, stated_unit
 from zonefit.gauges.clocks import is_daylight_code, standard_times
 from zonefit.gauges.layouts.columns import Columns, find_columns, rain_columns
@@ -22,6 +22,7 @@ from zonefit.tabular.reader import column_key
 MAX_KEPT_ROWS = 30_000_000
 MAX_STATIONS = 5000
 _COUNTER_NAME = re.compile(r"cum|count|total|running|^events?(?!rain)")
+_NOT_STORMS = "Give the record that it was made from."
 _TIPS_NAME = re.compile(r"tip|^events?(?!rain)|count|click|pulse")
 
 
@@ -46,6 +47,8 @@ def _with_intervals(source: Source, columns: Columns) -> Columns:
         next((column for column, key in enumerate(keys) if re.search(words, key)), None)
         for words in ("^(start|begin|from)|(start|begin)$", "^(end|stop)|end$|^to$")
     )
+    if any(key.startswith("duration") for key in keys) and not source.options.step:
+        raise InputError(f"{source.name} lists storms with their durations, not rain through time. {_NOT_STORMS}")
     if start is None or end is None or [start] != [column for _, column in columns.stamp]:
         return columns
     table = table.take(range(min(500, len(table.rows))))
@@ -53,7 +56,7 @@ def _with_intervals(source: Source, columns: Columns) -> Columns:
     if len(lengths) > 1 or min(lengths) <= 0:
         raise InputError(
             f"{source.name} lists storms or other periods of differing length ({columns.name(start)} to "
-            f"{columns.name(end)}), not rain through time. Give the record that it was made from."
+            f"{columns.name(end)}), not rain through time. {_NOT_STORMS}"
         )
     source.options = source.options.model_copy(update={"step": source.options.step or min(lengths) / MINUTE})
     return replace(columns, stamp=[(b"", end)])
@@ -170,6 +173,10 @@ class _Scan:
         stamp_names = " and ".join(repr(self.columns.name(each)) for _, each in self.columns.stamp)
         rain_name = "each row is one tip" if column is None else f"rain in {heading!r}"
         gauge.notes.append(f"Columns: time in {stamp_names}; {rain_name}.")
+        if flags := [name for name in self.table.header if re.search("(?i)flag|qual", name)]:
+            gauge.warnings.append(
+                f"The flags in {listed(map(repr, flags))} are not read. Clear any value that they condemn."
+            )
         unit = self._unit(gauge, heading, column is None or bool(_TIPS_NAME.search(key)), rows.value)
 
         zone = options.timezone or (min(self.zones) if len(self.zones) == 1 else None)
