@@ -132,6 +132,6 @@ def settled(page):
     return page
 
 
-def page_table(page, name="table"):
+def page_table(page):
     settled(page)
-    return page.eval_on_selector_all(f"#{name} tbody tr", "rows => rows.map(r => [...r.cells].map(c => c.textContent))")
+    return page.eval_on_selector_all("#table tbody tr", "rows => rows.map(r => [...r.cells].map(c => c.textContent))")

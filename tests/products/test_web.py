@@ -105,9 +105,13 @@ def test_a_click_gives_the_zone_and_a_link_restores_it_from_a_host(browser, resu
 
 def test_warnings_for_a_near_border_an_outside_tc_and_a_poor_zone(browser, address):
     with opened(browser, f"{address}#at=32.5,-86.502&tc=10&units=si") as page:
-        assert page_table(page, "neighbours") == [["Washington, AL: Zone-2", "188 m", "174.3", "427.0"]]
+        assert page.locator(".neighbour > *").all_text_contents() == [
+            "Washington, AL: Zone-2 is 188 m away, and gives, in mm/h:",
+            "2 yr 174.3",
+            "100 yr 427.0",
+        ]
         assert find(page, "32.5, -86.506") and page.is_hidden("#warnings")
-        assert find(page, "32.5, -86.001") and page_table(page, "neighbours")[0][0] == "Washington, GA: Zone-1"
+        assert find(page, "32.5, -86.001") and "Washington, GA: Zone-1 is" in page.inner_text(".neighbour")
         find(page, "39.2 N 76.2 W")
         page.fill("[name=tc]", "4")
         assert re.search("Extrapolated.*misses its target", settled(page).inner_text("#warnings"), re.S)
@@ -171,7 +175,7 @@ def test_the_sample_fits_a_phone_prints_on_one_page_and_is_deterministic(browser
     )[1]
     link = f"{(tmp_path / 'one/index.html').as_uri()}#at={lat},{lon}&tc=2&runoff=0.5&area=300&project=Culvert"
     with opened(browser, link, viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True) as page:
-        assert page_table(page, "neighbours") and page.evaluate("document.documentElement.scrollWidth") == 360
+        assert page.locator(".neighbour").count() and page.evaluate("document.documentElement.scrollWidth") == 360
         assert page.inner_text(".banner").lower() == "sample data, not for design"
         for paper in ("Letter", "A4"):
             assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1

@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 
 # What the notes above a text table already say.
 _SAID = ("series", "source", "area_unit", "region_id")
-_SAID_OF_ONE = ("tc_min", "extrapolated", "runoff", "area", "region", "state", "zone", "station")
-_SAID_OF_ONE += ("design_low_pct", "design_high_pct")
+_SAID_OF_ONE = (
+    *("tc_min", "extrapolated", "runoff", "area"),
+    *("region", "state", "zone", "station", "design_low_pct", "design_high_pct"),
+)
 
 
 def command(

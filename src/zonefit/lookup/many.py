@@ -4,6 +4,7 @@ import math
 from functools import cache, partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ def lookup_sites(
         c, area_ac = _catchments(given, runoff, area, units)
 
     counts = np.bincount(curves.zone_row, minlength=len(results.audit) + 1)  # The last entry serves the row -1.
-    for row in np.flatnonzero((zones >= 0) & (counts[zones] == 0)):
+    for row in np.flatnonzero((zones >= 0) & (counts[zones] == 0)).tolist():
         given.problems[row].append(f"Its zone has no {series.upper()} curves. Choose the other series.")
     answered = (counts[zones] > 0) & np.isfinite(tc_min)
     repeats = np.where(answered, counts[zones], 1)
@@ -65,7 +66,8 @@ def lookup_sites(
         given.problems[row] += [outside] * bool(extrapolated[row]) + remarks[zones[row]]
 
     picked = curves[["series", "ari_yr", "e", "b", "d", "unit", "fit_error_pct"]].reindex(curve)
-    columns = {"line": np.array(given.table.lines)[site], "site": np.array(given.texts(*site_list.NAME), object)[site]}
+    lines, names = np.array(given.table.lines), np.array(given.texts(*site_list.NAME), object)
+    columns: dict[str, Any] = {"line": lines[site], "site": names[site]}
     columns |= {"lat": lat[site], "lon": lon[site]} | design.intensities(picked, tc_min[site], units)
     if has_flow:
         columns |= design.flows(columns["intensity"], c[site], area_ac[site], units)
@@ -85,7 +87,6 @@ def lookup_sites(
     kinds = {"no intensity": ~answered, "a tc outside the fitted durations": answered & extrapolated}
     if has_flow:
         kinds |= {"no peak flow": np.isnan(c * area_ac), "an area over 200 acres": area_ac > design.LARGEST_AREA_AC}
-    lines = np.array(given.table.lines)
     warnings = [
         f"Sites with {kind}: {which.sum():,} of {len(zones):,} (line {listed(lines[which])}). See the column note."
         for kind, which in kinds.items()
@@ -109,7 +110,7 @@ def _zones(results: Results, given: SiteList, lat: Floats, lon: Floats) -> NDArr
     """Each site's row in the audit, or -1. A county counts only in a row without coordinates."""
     zones = results.locate(lat, lon)
     outside = np.flatnonzero(np.isfinite(lat) & (zones < 0))
-    for row, hint in zip(outside, results.hints(lat[outside], lon[outside]), strict=True):
+    for row, hint in zip(outside.tolist(), results.hints(lat[outside], lon[outside]), strict=True):
         given.problems[row].append(f"The site is outside every zone. {hint}")
 
     @cache

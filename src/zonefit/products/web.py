@@ -118,7 +118,7 @@ def _settings(results: Results, catalog: Catalog) -> dict[str, Any]:
 
 def _region(region: Region, catalog: Catalog, shading: _Shading) -> dict[str, Any]:
     zones = [_zone(zone, catalog) | {"shade": shading.shades[zone.row]} for zone in region.zones]
-    entry = {"id": region.id, "name": region.name, "label": region.label, "zones": zones}
+    entry: dict[str, Any] = {"id": region.id, "name": region.name, "label": region.label, "zones": zones}
     if len(zones) > 1:  # The buffer closes hairline gaps between the zones.
         grown = shapely.buffer([zone.outline for zone in region.zones], 1e-6, join_style="bevel")
         entry["border"] = _rounded_rings(shapely.simplify(shapely.union_all(grown), 1e-4, preserve_topology=False), 5)

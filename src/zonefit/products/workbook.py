@@ -162,10 +162,10 @@ class _Page:
             (f"E{line}/(tc_minutes+F{line})^D{line}", rate, _SHOWN),
             (f"{curve_formula(index, 'fit_error_pct')}/100", fit_error / 100, "0.0%"),
         )
-        style = {"bottom": 1, "bottom_color": RULE, **_FIGURE}
+        style: dict[str, Any] = {"bottom": 1, "bottom_color": RULE, **_FIGURE}
         self._put(_FIRST, ari, bold=True, **style)
         for column, (formula, value, digits) in enumerate(cells, _FIRST + 1):
-            strong = {"bold": True, "font_size": 11, "bg_color": WASH} if digits == _SHOWN else {}
+            strong: dict[str, Any] = {"bold": True, "font_size": 11, "bg_color": WASH} if digits == _SHOWN else {}
             self._put(column, (f'IF(is_ready,{formula},"")', value), num_format=digits, **style | strong)
         self._next(22)
 

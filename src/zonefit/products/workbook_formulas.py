@@ -62,7 +62,8 @@ class Opening:
         return significant(self.zone.curves[self.series_index] * [1, FROM_INCHES[self.units], 1, 1], 12)
 
     def intensities(self, tc_min: float) -> Floats:
-        return intensity(*self.curves.T[:3], tc_min)
+        e, b, d, _ = self.curves.T
+        return intensity(e, b, d, tc_min)
 
 
 def quoted(text: str) -> str:

@@ -64,18 +64,12 @@ function showTable({ rows, units, catchment }) {
 
 function showWarnings({ warnings, neighbours, inputs, units }) {
   const parts = warnings.map((warning) => html("p", {}, warning));
-  if (neighbours.length) {
-    const head = [html("th", { class: "text" }, "Zone"), ...["Distance", ...RUN.aris.map((ari) => `${ari}\u00a0yr`)].map((name) => html("th", {}, name))];
-    const lines = neighbours.map(({ zone, metres, rows }) => {
-      const distance = inputs.units === "si" ? `${metres.toFixed(0)} m` : `${(metres / 0.3048).toFixed(0)} ft`;
-      const values = RUN.aris.map((_, i) => (rows ? shown(rows[i].intensity) : "\u2013"));
-      return html("tr", {}, html("td", { class: "text" }, zoneLabel(zone)), ...[distance, ...values].map((text) => html("td", {}, text)));
-    });
-    const table = html("table", { id: "neighbours" }, html("thead", {}, html("tr", {}, ...head)), html("tbody", {}, ...lines));
-    parts.push(
-      html("p", {}, html("strong", {}, "The site is near a zone border."), ` Across it, the intensities in ${units.intensity} are:`),
-      html("div", { class: "scroll" }, table),
-    );
+  if (neighbours.length) parts.push(html("p", {}, html("strong", {}, "The site is near a zone border.")));
+  for (const { zone, metres, rows } of neighbours) {
+    const distance = inputs.units === "si" ? `${metres.toFixed(0)} m` : `${(metres / 0.3048).toFixed(0)} ft`;
+    const values = (rows ?? []).map((row) => html("span", {}, html("small", {}, `${row.ari} yr`), " ", shown(row.intensity)));
+    const words = `${zoneLabel(zone)} is ${distance} away, and ${rows ? `gives, in ${units.intensity}:` : "lacks this series."}`;
+    parts.push(html("div", { class: "neighbour" }, html("p", {}, words), ...values));
   }
   byId("warnings").replaceChildren(...parts);
   byId("warnings").hidden = !parts.length;

@@ -3,6 +3,7 @@
 const STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const LOAD_FROM_ZOOM = 7;
 const MOST_LABELS = 200;
+const FAR_DEGREES = 35;
 
 class ZoneMap {
   // `onPick` is called with the site that was clicked.
@@ -13,7 +14,7 @@ class ZoneMap {
     this.choice = L.featureGroup().addTo(this.map);
     this.labels = L.layerGroup().addTo(this.map);
     this.sketches = new Map(RUN.states.map((state) => [state, this.area(state.sketch, "#8f9aa6", 0.8, "#e6ebef").addTo(this.map)]));
-    this.fit(this.boundsOf(RUN.states));
+    this.fit(this.boundsOf(this.mainland()));
     L.control.scale().addTo(this.map);
 
     const siteOf = (latLng) => ({ lat: +latLng.lat.toFixed(6), lon: +latLng.wrap().lng.toFixed(6) });
@@ -40,6 +41,12 @@ class ZoneMap {
 
   boundsOf(some) {
     return L.latLngBounds(some.flatMap((state) => state.boxes).flatMap((box) => latLngsOf([box])[0]));
+  }
+
+  // The opening view leaves out far states, such as Alaska and Hawaii, if they are few.
+  mainland() {
+    const near = RUN.states.filter((state) => Math.abs(this.boundsOf([state]).getCenter().lng - CENTRE_LON) < FAR_DEGREES);
+    return near.length > 0.8 * RUN.states.length ? near : RUN.states;
   }
 
   fit(bounds) {
@@ -90,7 +97,8 @@ class ZoneMap {
     }
     for (const state of RUN.states.filter((state) => !state.zones)) {
       const bounds = this.boundsOf([state]);
-      if ((bounds.getNorth() - bounds.getSouth()) * pixelsPerDegree > 12) put(bounds.getCenter(), state.name);
+      const degrees = Math.min(bounds.getNorth() - bounds.getSouth(), bounds.getEast() - bounds.getWest());
+      if (degrees * pixelsPerDegree > 24) put(bounds.getCenter(), state.name);
     }
   }
 
