@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -157,3 +158,15 @@ def test_tables_of_maxima(gauges):
 def test_refusals(gauges, name, message):
     with pytest.raises(InputError, match=message):
         read_gauges(gauges / name)
+
+
+@pytest.mark.parametrize("step_min", [60, 1440])
+def test_the_interval_correction_restores_goerlitz_true_maxima(gauges, step_min):
+    (fine,) = read_gauges(gauges / "goerlitz_5min_wet_and_missing_rows.csv.gz")
+    step = step_min * 60_000
+    bins, index = np.unique(fine.begin // step, return_inverse=True)
+    binned = {"begin": bins * step, "end": (bins + 1) * step, "depth_in": np.bincount(index, fine.depth_in)}
+    coarse, durations = replace(fine, step_min=step_min, **binned), [step_min, 2 * step_min]
+    true = annual_maxima(fine, durations=durations).depth_in[2:].mean(axis=0)
+    corrected = annual_maxima(coarse, durations=durations, correct_interval=True).depth_in[2:].mean(axis=0)
+    assert corrected == pytest.approx(true, rel=0.05)

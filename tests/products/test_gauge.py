@@ -11,6 +11,7 @@ from zonefit.config.gauges import GaugeJob
 from zonefit.errors import InputError
 from zonefit.files import read_json, sha256_of
 from zonefit.products.gauge import run_gauge_job, write_gauge_curves
+from zonefit.results import open_results
 
 
 def rows(path):
@@ -162,3 +163,16 @@ def test_thiessen_polygons_hold_their_stations(data, tmp_path):
 def test_help_lists_every_option():
     text = zonefit("gauge", "--help").stdout
     assert all(f"--{name.replace('_', '-')}" in text for name in set(GaugeJob.model_fields) - {"name", "files"})
+
+
+def test_a_gauge_beside_the_zone_that_holds_it(data, sample_results, tmp_path):
+    path, options = data / "gauges/maxima/hobby-annmax.csv", {"step": "24h", "compare": sample_results}
+    write_gauge_curves(path, tmp_path, at="30.3,-97.75", **options)
+    results = open_results(sample_results)
+    theirs = results.depth_table(results.zone(at=(30.3, -97.75)), "ams").select(durations_min=1440, aris_yr=100)
+    ours = float(next(row["depth"] for row in rows(tmp_path / "depths.csv") if row["ari_yr"] == "100"))
+    page, depth = (tmp_path / "report.html").read_text("utf-8"), theirs.depth_in.item()
+    assert f"{depth:.2f} ({ours / depth - 1:+.0%})" in page
+    assert "Sample data, not for design" in page
+    with pytest.raises(InputError, match="--at LAT,LON"):
+        write_gauge_curves(path, tmp_path, **options)

@@ -123,9 +123,11 @@ def _site(estimates: Estimates, options: GaugeOptions) -> GaugeSite:
         notes=tuple(maxima.warnings),
         site=maxima.site,
     )
-    if len(found) < 3:
-        maxima.warnings.append("No coefficients: e, b and d need three durations. --disaggregate can derive more.")
+    try:
+        curves = fit_curves(table, objective=options.objective)
+    except InputError as error:
+        too_few = "e, b and d need three durations. --disaggregate can derive more from 24-hour depths."
+        maxima.warnings.append(f"No coefficients: {too_few if len(found) < 3 else error}")
         return GaugeSite(estimates, table, values[1:], None)
-    curves = fit_curves(table, objective=options.objective)
     maxima.warnings += curves.warnings()
     return GaugeSite(estimates, table, values[1:], curves)

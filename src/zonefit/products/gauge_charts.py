@@ -82,7 +82,7 @@ def probability_chart(estimate: Estimate, aris: np.ndarray, sample: np.ndarray, 
     top = np.fmin(1.04 * upper.max(), 1.8 * depth.max())  # A wide limit must not flatten the rest.
     top = max(top, 1.05 * depth.max(), 1.05 * scale * sample.max(initial=0))
     marks: list[Mark] = [
-        Band(at, lower, np.minimum(upper, top), label=f"95% limits ({estimate.limits_by})"),
+        Band(at, lower, np.minimum(upper, 10 * top), label=f"95% limits ({estimate.limits_by})"),
         Line(at, depth, label=estimate.title),
     ]
     if sample.size:
