@@ -17,7 +17,7 @@ from zonefit.zoning.zones import Goal
 _MARGIN_PCT = 1e-4  # The proof holds for a target this much larger, and so in anyone's arithmetic.
 _GRIDS_TRIED = 4
 _TRIES_A_CELL, _MOST_TRIES = 5, 32  # A short proof has little to gain from more tries,
-_MOST_VISITS = 4_000_000  # and a vast region can afford few.
+_MOST_VISITS = 1_000_000  # and a vast region can afford few.
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,9 @@ def lower_bound(field: RainField, goal: Goal) -> Bound:
         if done > _TRIES_A_CELL * len(cells):
             break
         # A try follows one order, which suits rain that rises one way, or mixes several, which suits hills.
-        turns = np.array([done // 2]) if done % 2 == 0 and done < 2 * len(orders) else random.integers(len(orders), size=64)
+        turns = (
+            np.array([done // 2]) if done % 2 == 0 and done < 2 * len(orders) else random.integers(len(orders), size=64)
+        )
         cells = max(cells, cells_apart(lattice, place, island, depths, least_ratio, orders, turns), key=len)
     return Bound(len(cells), cells)
 

@@ -27,7 +27,9 @@ class Grouping:
     plain_count: int
 
 
-def fewest_zones(land: Land, goal: Goal, bound: Callable[[], int], smooth: Callable[[Labels, Limit], Labels]) -> Grouping:
+def fewest_zones(
+    land: Land, goal: Goal, bound: Callable[[], int], smooth: Callable[[Labels, Limit], Labels]
+) -> Grouping:
     """Group patches into zones. ``bound`` gives a count at which the search for fewer may stop."""
     graph, worst = land.graph, goal.metric == "worst"
     limit = Limit(max(goal.target_pct - _MARGIN_PCT, goal.target_pct / 2, ROUNDING_PCT / 2), worst)

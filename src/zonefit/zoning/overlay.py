@@ -36,7 +36,9 @@ class Overlay:
         shapely.prepare(rim)
         near = shapely.multipoints(corners[shapely.dwithin(rim, corners, NOISE_CELLS)])
         outline = repaired(shapely.snap(outline, near, NOISE_CELLS)) if near else outline
-        return cls._cut(outline, areas, shapely.boundary(areas))
+        # Neighbours' borders come twice. Joining them once makes every later cut quicker.
+        nearby = shapely.clip_by_rect(shapely.boundary(areas), *np.add(outline.bounds, [-1, -1, 1, 1]))
+        return cls._cut(outline, areas, np.array([shapely.line_merge(shapely.union_all(nearby))]))
 
     @classmethod
     def _cut(cls, outline: MultiPolygon, areas: NDArray, lines: NDArray) -> "Overlay":
@@ -89,5 +91,3 @@ def counted_part(field: RainField, area: MultiPolygon) -> RainField | None:
 def _holds_a_centre(field: RainField) -> bool:
     cols, rows = field.cells.cols[:1], field.cells.rows[:1]
     return bool(shapely.contains_xy(field.outline, cols + 0.5, rows + 0.5).any())
-
-

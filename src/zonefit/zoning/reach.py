@@ -7,7 +7,13 @@ from zonefit.zoning.graph import Labels, kernel
 
 
 def cells_apart(
-    lattice: Labels, place: Labels, island: Labels, depths: NDArray[np.float32], least_ratio: float, orders: NDArray[np.int32], turns: Labels,
+    lattice: Labels,
+    place: Labels,
+    island: Labels,
+    depths: NDArray[np.float32],
+    least_ratio: float,
+    orders: NDArray[np.int32],
+    turns: Labels,
 ) -> Labels:
     """Keep picking the first cell, in one of the ``orders``, that no zone round an earlier pick could hold.
 
@@ -18,7 +24,21 @@ def cells_apart(
     picked, reached = np.zeros((2, len(place)), bool)
     seen, queue = np.full((2, lattice.size), -1)
     steps = np.array([-1, 1, -lattice.shape[1], lattice.shape[1]])
-    _pick(lattice.ravel(), steps, place, island, depths, np.float32(least_ratio), orders, turns, np.zeros(len(orders), np.int64), picked, reached, seen, queue)
+    _pick(
+        lattice.ravel(),
+        steps,
+        place,
+        island,
+        depths,
+        np.float32(least_ratio),
+        orders,
+        turns,
+        np.zeros(len(orders), np.int64),
+        picked,
+        reached,
+        seen,
+        queue,
+    )
     return np.flatnonzero(picked)
 
 

@@ -10,22 +10,22 @@ from zonefit.zoning.graph import Graph, Labels, Limit, lifted, members, renumber
 from zonefit.zoning.merge import joint_errors_pct, merge, neighbours
 from zonefit.zoning.split import split
 
-_PASSES = 8
+_FEWEST_PASSES, _MOST_PASSES = 2, 14
+_MOST_VISITS = 500_000  # Patches times passes. A vast region gets few passes, of which the first gain the most.
+_PATIENCE = 4  # Passes in a row that may spare no zone.
 _DISTRICT_ZONES = 12  # A search sees this many zones at most, so effort grows in step with the region.
 _TRIES_A_ZONE = 0.5  # In each pass.
-_PROMISING = 0.2  # A try goes on to finer clumps while its excess is below this, which falls at each step
+_PROMISING = 0.3  # A try goes on to finer clumps while its excess is below this, which falls at each step
 _COOLING = 0.6  # by this factor, as the temperature does.
 _LEVELS_A_STEP = 2
-_REP = 0.8
-_HEATS = 1.0
-_PATIENCE = 99
+_PROGRESS = 0.9  # Among single patches, it goes on while each step leaves less than this share of the excess.
 
 
 def refine(graph: Graph, labels: Labels, limit: Limit, enough: int) -> Labels:
     """Zones within the limit, no more than the given ones. The search stops early at ``enough`` zones."""
     linked, random = graph.sparing(limit), np.random.default_rng(0)
-    idle, fewest = 0, labels.max() + 1
-    for _ in range(_PASSES):
+    idle, fewest = 0, 0
+    for _ in range(np.clip(_MOST_VISITS // graph.size, _FEWEST_PASSES, _MOST_PASSES)):
         labels, zones = merge(linked, labels, limit)
         idle, fewest = (idle + 1 if zones.size == fewest else 0), zones.size
         spare, patches_of = zones.size - enough, members(labels)
@@ -80,7 +80,13 @@ class _Search:
             labels = held[clump]
             if zones.size <= enough:
                 break
-            tried = anneal(coarse.in_grids(self.grids), self._join_two(zones)[held], self.limit, _HEATS ** self.random.random(), self.random)
+            tried = anneal(
+                coarse.in_grids(self.grids),
+                self._join_two(zones)[held],
+                self.limit,
+                1.0,
+                self.random,
+            )
             settled = self._settle(tried[clump], self._excess(coarse.grouped(tried)))
             if settled is not None:
                 labels, clump = settled, self.clumps.around(settled, self.clumps.top)
@@ -104,7 +110,7 @@ class _Search:
     def _settle(self, labels: Labels, over: float) -> Labels | None:
         """Anneal with ever finer clumps along the borders, until no excess is left or too much is."""
         level, heat, before = self.clumps.top, 1.0, math.inf
-        while 0 < over < _PROMISING * heat and (level > 0 or over < _REP * before):
+        while 0 < over < _PROMISING * heat and (level > 0 or over < _PROGRESS * before):
             level, heat, before = max(level - _LEVELS_A_STEP, 0), heat * _COOLING, over
             clump = self.clumps.around(labels, level)
             fine = self.watched.grouped(clump)

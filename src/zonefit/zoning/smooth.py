@@ -29,7 +29,7 @@ _CLUMPS = _Recipe(border=1.0, warm=0.5, swell=0.4, rounds=5, sweeps=6)
 _CELLS = _Recipe(border=100.0, warm=300.0, swell=0.8, rounds=3, sweeps=10)
 _ZONES_A_CYCLE = 3  # A map of few zones has few knots, and is shortened in one cycle.
 _MOST_CYCLES = 3
-_SMALL_VISITS, _MOST_ROUNDS = 4000, 40  # Zones of few patches are knotty, and cheap: they get more rounds.
+_MOST_VISITS = 100_000  # Patches times cycles, after the first.
 _DISC = [(x, y) for x in range(-2, 3) for y in range(-2, 3) if 0 < x * x + y * y <= 5]
 
 
@@ -37,7 +37,7 @@ def shorten(graph: Graph, labels: Labels, limit: Limit) -> Labels:
     """Shorten the borders by moving clumps, from large to small."""
     random, width_km = np.random.default_rng(0), _zone_width_km(graph, labels)
     telling = graph.in_grids(np.unique(graph.grouped(labels).errors_pct(limit).argmax(axis=1)))
-    for _ in range(min(labels.max() // _ZONES_A_CYCLE + 1, _MOST_CYCLES)):
+    for _ in range(min(labels.max() // _ZONES_A_CYCLE + 1, _MOST_VISITS // graph.size + 1, _MOST_CYCLES)):
         levels = Clumps.of(telling, labels, limit, random).levels
         # Single cells and their pairs are many, and are left to ``round_off``. Watersheds have no later stage.
         levels = levels[min(2, len(levels) - 1) :] if graph.low is graph.high else levels
@@ -83,8 +83,8 @@ def _cool(
     for other in around.T:
         strangers += (other >= 0) & (labels[other] != labels)
     cost_km, swell_km = recipe.border / _side_km(graph), recipe.swell * width_km
-    rounds = max(recipe.rounds, min(_SMALL_VISITS * labels.max() // graph.size, _MOST_ROUNDS))
-    for temperatures in np.linspace(recipe.warm, -recipe.warm / 5, rounds * recipe.sweeps).clip(0).reshape(rounds, -1):
+    schedule = np.linspace(recipe.warm, -recipe.warm / 5, recipe.rounds * recipe.sweeps).clip(0)
+    for temperatures in schedule.reshape(recipe.rounds, -1):
         tally, seed = Tally.of(graph, labels), int(random.integers(2**62))
         smooth_steps(graph, tally, labels, limit, around, strangers, cost_km, swell_km, temperatures, seed)
     return labels

@@ -9,12 +9,11 @@ from shapely import MultiPolygon
 
 from zonefit.errors import listed
 from zonefit.regions.field import RainField
-from zonefit.regions.statistics import Statistics, meets
-from zonefit.zoning.bound import lower_bound
-from zonefit.zoning.faces import Sides, lengths_km, sides_of
+from zonefit.regions.statistics import meets
+from zonefit.zoning.faces import sides_of
 from zonefit.zoning.isohyets import isohyet_zones
 from zonefit.zoning.overlay import Overlay, counted_part
-from zonefit.zoning.zones import Goal, Zone, Zoning, numbered
+from zonefit.zoning.zones import Goal, Zone, Zoning
 
 _THIN_CELLS = 0.1  # A gap this narrow is a mismatch of two boundaries, and must not serve as a corridor.
 
@@ -23,6 +22,8 @@ def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool) 
     """Join units into the fewest zones. One that is over the target alone is a zone, or is ``split`` along isohyets."""
     if meets(goal.error_pct(field), goal.target_pct):
         return replace(isohyet_zones(field, goal), plain_count=None)
+    from zonefit.zoning.joining import joined_zones  # Loads numba.
+
     overlay = Overlay.of(field.outline, [unit.outline for unit in units])
     warnings = overlay.warnings(field, "unit", "was zoned by its rainfall")
     overlay, areas, unit_of = _whole_areas(overlay)
@@ -43,7 +44,9 @@ def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool) 
             f"Units over the {goal.target_pct:g}% target by themselves {fate}: {listed(dict.fromkeys(over))}."
         )
     overlay = overlay.cut_by(_grid_sides([piece for group in pieces if len(group) > 1 for piece in group]))
-    return replace(_joined(field, goal, overlay, [piece for group in pieces for piece in group]), warnings=warnings)
+    return replace(
+        joined_zones(field, goal, overlay, [piece for group in pieces for piece in group]), warnings=warnings
+    )
 
 
 def _whole_areas(overlay: Overlay) -> tuple[Overlay, list[MultiPolygon], NDArray[np.int64]]:
@@ -68,33 +71,3 @@ def _grid_sides(outlines: list[MultiPolygon]) -> NDArray:
     ends = sides_of(shapely.get_parts(outlines)).ends
     ends = ends[((ends[:, 0] == ends[:, 1]) & (ends[:, 0] == ends[:, 0].round())).any(axis=1)]
     return shapely.linestrings(np.stack([np.floor(ends.min(axis=1)), np.ceil(ends.max(axis=1))], axis=1))
-
-
-def _joined(field: RainField, goal: Goal, overlay: Overlay, pieces: list[MultiPolygon]) -> Zoning:
-    """The fewest zones of whole pieces, each of which is some faces of the overlay."""
-    from zonefit.zoning.fewest import fewest_zones
-    from zonefit.zoning.land import Land
-    from zonefit.zoning.smooth import shorten
-
-    piece_of = np.full(len(overlay.faces), -1)
-    piece, face = shapely.STRtree(shapely.points(overlay.points)).query(pieces, predicate="intersects")
-    piece_of[face] = piece
-    piece_of = overlay.spread(piece_of)
-    ends, one, other = sides_of(overlay.faces)
-    sides = Sides(ends, piece_of[one], np.where(other < 0, -1, piece_of[other]))
-
-    parts = [counted_part(field, piece) for piece in pieces]
-    rain = [Statistics.of(part.depths_in, part.cells.weights) for part in parts if part]
-    low, high, mean = (
-        np.array(column, np.float32) for column in zip(*((r.min, r.max, r.mean) for r in rain), strict=True)
-    )
-    weight = np.array([part.cells.weights.sum() for part in parts if part])
-    points = shapely.get_coordinates(shapely.point_on_surface(pieces))
-    counted = np.array([part is not None for part in parts])
-    land = Land.of(sides, lengths_km(ends, field), points, counted, low, high, mean, weight)
-
-    graph = land.graph
-    found = fewest_zones(land, goal, lambda: lower_bound(field, goal).count, lambda labels, limit: shorten(graph.sparing(limit), labels, limit))
-    outlines = overlay.dissolved(found.labels[land.patch[piece_of]], found.labels.max() + 1)
-    zones = numbered(outlines, graph.grouped(found.labels).mean)
-    return Zoning(zones, None, graph.cut_km(found.rough), graph.cut_km(found.labels), [])
