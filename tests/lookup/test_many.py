@@ -74,6 +74,7 @@ def test_a_list_gives_what_each_site_gives_alone(sample_results):
     [
         "Latitude;Longitude;Tc (h);C;Area (ha)\r\n32,500;-86,800;0,25;0,5;4,0468564224\r\n",
         "Outfalls\n\ny\tx\ttc_min\trunoff\tarea_ac\n32.5 N\t86.8 W\t15\t.5\t10\n",
+        "lat,lon,tc,c,area\ndeg,deg,hours,-,(ha)\n32.5,-86.8,0.25,0.5,4.0468564224\n",
         "fips,zone,time of concentration,c,area\n1001,zone 1,0.25 h,0.5,10 acres\n",
     ],
 )

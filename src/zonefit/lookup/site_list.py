@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import chain, repeat
 from os import PathLike
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from zonefit.curves.equation import Floats
 from zonefit.errors import InputError, ZonefitError, listed
 from zonefit.sites import parse_site
 from zonefit.tabular.numbers import is_blank
-from zonefit.tabular.reader import Table, read_table
+from zonefit.tabular.reader import Table, column_key, read_table
 from zonefit.tabular.writer import cell_text
 
 MOST_SITES = 1_000_000
@@ -83,6 +84,17 @@ class SiteList:
         return (math.nan, math.nan) if is_blank(lat) and is_blank(lon) else parse_site(f"{north},{east}")
 
 
+def _with_units(header: list[str], row: list[str]) -> list[str]:
+    """The header, with ``tc`` as ``tc hours`` if the row under it gives units."""
+    known = set(map(column_key, TC | AREA))
+    return [
+        f"{name} {unit}"
+        if column_key(unit) and column_key(name) in known and column_key(name + unit) in known
+        else name
+        for name, unit in zip(header, chain(row, repeat("")), strict=False)
+    ]
+
+
 def read_sites(sites: pd.DataFrame | str | PathLike[str]) -> SiteList:
     """A file, or a DataFrame with the same columns."""
     if isinstance(sites, pd.DataFrame):
@@ -104,6 +116,8 @@ def read_sites(sites: pd.DataFrame | str | PathLike[str]) -> SiteList:
         for index, row in enumerate(table.rows)
         if index > top and row != header and not (len(row) == 1 and row[0].startswith("#"))
     ]
+    if kept and (merged := _with_units(header, table.rows[kept[0]])) != header:
+        header, kept = merged, kept[1:]
     if not 0 < len(kept) <= MOST_SITES:
         raise InputError(f"{table.name} has {len(kept):,} sites under its header. Give from 1 to {MOST_SITES:,}.")
     table = replace(table.take(kept), header=header)
