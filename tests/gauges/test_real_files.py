@@ -163,10 +163,12 @@ def test_refusals(gauges, name, message):
 @pytest.mark.parametrize("step_min", [60, 1440])
 def test_the_interval_correction_restores_goerlitz_true_maxima(gauges, step_min):
     (fine,) = read_gauges(gauges / "goerlitz_5min_wet_and_missing_rows.csv.gz")
-    step = step_min * 60_000
-    bins, index = np.unique(fine.begin // step, return_inverse=True)
-    binned = {"begin": bins * step, "end": (bins + 1) * step, "depth_in": np.bincount(index, fine.depth_in)}
-    coarse, durations = replace(fine, step_min=step_min, **binned), [step_min, 2 * step_min]
+    step, durations, corrected = step_min * 60_000, [step_min, 2 * step_min], []
+    # The factor is an average over where the intervals happen to start, so twelve starts are tried.
+    for start in range(0, step, step // 12):
+        bins, index = np.unique((fine.begin - start) // step, return_inverse=True)
+        begin, depth = start + bins * step, np.bincount(index, fine.depth_in)
+        coarse = replace(fine, step_min=step_min, begin=begin, end=begin + step, depth_in=depth)
+        corrected.append(annual_maxima(coarse, durations=durations, correct_interval=True).depth_in[2:30].mean(axis=0))
     true = annual_maxima(fine, durations=durations).depth_in[2:].mean(axis=0)
-    corrected = annual_maxima(coarse, durations=durations, correct_interval=True).depth_in[2:].mean(axis=0)
-    assert corrected == pytest.approx(true, rel=0.05)
+    assert np.mean(corrected, axis=0) == pytest.approx(true, rel=0.05)
