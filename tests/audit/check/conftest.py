@@ -71,7 +71,7 @@ class World:
         if not any((self.folder / "grids").iterdir()):
             self.write_grids()
         settings["regions"] = settings.get("regions") or self.regions()
-        zoning = {"target_pct": 4, "durations": [5, 60, 360], "aris": STORMS["aris"]} | dict(zoning)
+        zoning = {"refine": False, "target_pct": 4, "durations": [5, 60, 360], "aris": STORMS["aris"]} | dict(zoning)
         fit = fit is not False and STORMS | dict(fit)
         return run_pipeline(self.folder, zoning=zoning, fit=fit, grids={"folder": "grids"} | dict(grids), **settings)
 
@@ -128,7 +128,7 @@ def world(new_world):
 
 @pytest.fixture(scope="session")
 def honest(tmp_path_factory):
-    return World(tmp_path_factory.mktemp("honest")).run()
+    return World(tmp_path_factory.mktemp("honest")).run({"refine": True})
 
 
 @pytest.fixture

@@ -27,9 +27,13 @@ def test_the_sample_and_real_grids(name, request):
 @pytest.mark.parametrize(
     "settings",
     [
-        {"zoning": {"metric": "worst", "targets": {"east": 6}}, "fit": {"objective": "minimax"}, "units": "si"},
-        {"zoning": {"cells": "centre"}, "fit": {"objective": "depth"}, "sweep": [5, 10]},
-        {"zoning": {"refine": False, "series": "ams"}, "fit": {"objective": "press", "durations": [5, 15, 60, 1440]}},
+        {
+            "zoning": {"refine": True, "metric": "worst", "targets": {"east": 6}},
+            "fit": {"objective": "minimax"},
+            "units": "si",
+        },
+        {"zoning": {"refine": True, "cells": "centre"}, "fit": {"objective": "depth"}, "sweep": [10, 20]},
+        {"zoning": {"series": "ams"}, "fit": {"objective": "press", "durations": [5, 15, 60, 1440]}},
         {"zoning": {"aris": [2]}, "fit": {"aris": [100]}},
         {"fit": False},
     ],
@@ -68,7 +72,9 @@ def test_watershed_units(world, split):
         for number, shape in enumerate(shapely.voronoi_polygons(seeds).geoms)
     }
     del basins["u3"]
-    passed(world.run({"method": "units", "units": world.polygons("units.gpkg", basins) | {"split": split}}))
+    passed(
+        world.run({"refine": True, "method": "units", "units": world.polygons("units.gpkg", basins) | {"split": split}})
+    )
 
 
 def test_real_watersheds(run_once, data):
@@ -150,12 +156,13 @@ def test_the_aleutians_across_the_antimeridian(new_world):
     passed(folder)
 
 
-def test_volumes_on_different_lattices_fill_each_other(new_world):
+@pytest.mark.parametrize("crs", ["EPSG:4269", "EPSG:4322"])  # NOAA's Ohio River volume is on WGS 72.
+def test_volumes_on_different_lattices_fill_each_other(new_world, crs):
     def with_gap(values):
         values[:9] = -9
         return values
 
-    new_world("EPSG:4269", (-95.0, 33.9), 0.04).write_grids("tx", change=with_gap)
+    new_world(crs, (-95.0, 33.9), 0.04).write_grids("tx", change=with_gap)
     corner = Transformer.from_crs(4269, 5070, always_xy=True).transform(-94.8, 33.85)
     world = new_world("EPSG:5070", corner, 5000).write_grids("se", [""])
     world.write_grids("mw")
