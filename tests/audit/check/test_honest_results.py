@@ -108,7 +108,7 @@ def test_a_cell_with_data_in_only_some_grids(world):
 def test_scale_offset_unit_and_rows_from_the_south(world):
     def write(path, values):
         stored = np.where(values > 0, values - 100, 1e20)[::-1]
-        place = world.place * Affine(1, 0, 0, 0, -1, 20)
+        place = Affine(0.01, 0, -98, 0, 0.01, 30.8)
         world.write_tiff(path, stored, 0.0254, 2.54, dtype="float32", nodata=1e20, transform=place, crs=None)
 
     passed(world.write_grids(write=write).run(grids={"unit": "mm", "crs": "EPSG:4269"}))
