@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: sample test lint
+.PHONY: sample test lint test-lowest
 
 sample: .venv/installed
 	$(BIN)/snakemake --cores all --configfile config/sample.yaml
@@ -27,3 +27,9 @@ lint: .venv/installed-dev
 .venv/installed-dev: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
 	touch $@ .venv/installed
+
+test-lowest: .venv/installed-dev
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --requirement pyproject.toml --extra test --editable .
+	$(subst .venv,.venv/lowest,$(BIN))/pytest -n auto --maxprocesses 4 --dist worksteal

@@ -1,6 +1,7 @@
 """Rainfall zones and intensity coefficients, I = b / (tc + d)^e.
 
-The names in ``__all__`` are the public API. Each loads on first use, so ``import zonefit`` stays quick.
+The names in ``__all__`` are the public API; the modules behind them are not. Each loads on first use, so
+``import zonefit`` stays quick.
 """
 
 from importlib import import_module
@@ -16,21 +17,25 @@ _HOMES = {
     "open_results": "results",
     "audit_results": "audit.check.auditor",
     "compare": "audit.compare",
-    "Comparison": "audit.compare",
+    "lookup_intensity": "lookup.single",
+    "lookup_sites": "lookup.many",
     "DepthTable": "curves.depths",
-    "Curves": "curves.fitted",
-    "fit_curves": "curves.fitted",
-    "fit_ebd": "curves.fitting",
     "read_depth_tables": "curves.reading",
     "open_depth_table": "products.sources",
     "open_curves": "products.sources",
+    "fit_curves": "curves.fitted",
+    "fit_ebd": "curves.fitting",
     "export_text": "products.exports",
     "plot_curves": "products.plots",
-    "plot_storm": "products.plots",
-    "Storm": "storms.hyetographs",
     "design_storm": "storms.hyetographs",
     "read_pattern": "storms.pattern_files",
+    "plot_storm": "products.plots",
     "write_swmm": "storms.swmm",
+    "read_gauges": "gauges.reading",
+    "annual_maxima": "gauges.maxima",
+    "fit_distribution": "gauges.frequency",
+    "analyse_gauges": "gauges.study",
+    "write_gauge_curves": "products.gauge",
 }
 
 __all__ = sorted(_HOMES)

@@ -1,6 +1,5 @@
 """HTTP requests with timeouts and retries."""
 
-import threading
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -12,22 +11,24 @@ from zonefit.errors import ServiceError
 
 T = TypeVar("T")
 
-_CONNECT_S = 4.0
+_CONNECT_S = 3.1
 _FIRST_WAIT_S = 0.25
 _WORTH_RETRYING = {408, 429, 500, 502, 503, 504}
-_local = threading.local()
 
 
 class BadAnswer(Exception):
     """A server's answer is broken in a way that another try may mend."""
 
 
-def request(method: str, url: str, *, timeout_s: float, **options: Any) -> requests.Response:
-    """One try, on this thread's one connection."""
-    if not hasattr(_local, "session"):
-        _local.session = requests.Session()
-        _local.session.headers.update({"User-Agent": f"zonefit/{__version__}", "Accept-Encoding": "identity"})
-    response = _local.session.request(method, url, timeout=(min(_CONNECT_S, timeout_s), timeout_s), **options)
+def new_session() -> requests.Session:
+    session = requests.Session()
+    session.headers.update({"User-Agent": f"zonefit/{__version__}", "Accept-Encoding": "identity"})
+    return session
+
+
+def request(session: requests.Session, method: str, url: str, *, timeout_s: float, **options: Any) -> requests.Response:
+    """One try."""
+    response = session.request(method, url, timeout=(min(_CONNECT_S, timeout_s), timeout_s), **options)
     if response.status_code in _WORTH_RETRYING:
         response.close()
         raise BadAnswer(f"the server answered {response.status_code} {response.reason}")
@@ -50,7 +51,8 @@ def get(
     url: str, params: Mapping[str, Any] | None = None, *, timeout_s: float = 30, retries: int = 3
 ) -> requests.Response:
     """A small document. Raises ServiceError unless the server answers 200."""
-    response = with_retries(url, lambda: request("GET", url, params=params, timeout_s=timeout_s), retries)
+    with new_session() as session:
+        response = with_retries(url, lambda: request(session, "GET", url, params=params, timeout_s=timeout_s), retries)
     if response.status_code != 200:
         raise ServiceError(f"{url}: the server answered {response.status_code} {response.reason}. Check the address.")
     return response

@@ -88,15 +88,8 @@ class Results:
 
     def layer(self, name: str) -> "GeoDataFrame":
         """A layer of zones.gpkg."""
-        import pyogrio
-        from pyogrio.errors import DataLayerError, DataSourceError
-
         if name not in self._layers:
-            path = self._product("zones.gpkg", "gpkg")
-            try:
-                self._layers[name] = pyogrio.read_dataframe(path, layer=name)
-            except (DataSourceError, DataLayerError) as error:
-                raise InputError(f"{path}: layer {name} cannot be read ({error}). Run the pipeline again.") from None
+            self._layers[name] = self._read_layer(name)
         return self._layers[name]
 
     @cached_property
@@ -106,7 +99,8 @@ class Results:
 
         from zonefit.geometry import LONLAT, near_longitude, repaired, transformer, within_180
 
-        zones, keys = self.layer("zones"), ["region_id", "zone"]
+        keys = ["region_id", "zone"]
+        zones = self._read_layer("zones", keys)
         order = pd.MultiIndex.from_frame(zones[keys]).get_indexer(pd.MultiIndex.from_frame(self.audit[keys]))
         if len(zones) != len(order) or (order < 0).any():
             raise InputError(f"{self.folder}: zones.gpkg and audit.csv hold different zones. Run the pipeline again.")
@@ -215,6 +209,16 @@ class Results:
     @cached_property
     def _finder(self) -> RegionFinder:
         return RegionFinder(map(RegionName, self.regions.region_id, self.regions.region, self.regions.state))
+
+    def _read_layer(self, name: str, columns: list[str] | None = None) -> "GeoDataFrame":
+        import pyogrio
+        from pyogrio.errors import DataLayerError, DataSourceError
+
+        path = self._product("zones.gpkg", "gpkg")
+        try:
+            return pyogrio.read_dataframe(path, layer=name, columns=columns)
+        except (DataSourceError, DataLayerError) as error:
+            raise InputError(f"{path}: layer {name} cannot be read ({error}). Run the pipeline again.") from None
 
     def _product(self, name: str, product: str) -> Path:
         if not (self.folder / name).is_file():

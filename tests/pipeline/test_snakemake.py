@@ -54,6 +54,7 @@ def test_no_network_and_no_cache_names_the_url_and_the_ways_out(tmp_path):
         config = write_config(tmp_path, grids={"url": server.url}, **SETTINGS)
     message = zonefit("run", config, cwd=tmp_path, ok=False).stderr
     assert re.search(rf"{server.url}/tx/tx\w+\.zip: no connection.*grids\.folder.*zonefit init sample", message)
+    assert "Offline" in zonefit("run", "--dry-run", config, cwd=tmp_path).stderr
     assert not (tmp_path / "out").exists()
 
 

@@ -2,6 +2,8 @@ from typing import Annotated
 
 import typer
 
+from zonefit.pipeline.launch import run_here
+
 CONTEXT = {"ignore_unknown_options": True}
 
 
@@ -15,8 +17,4 @@ def command(
     ] = None,
 ) -> None:
     """Run the pipeline: grids to zones, coefficients and every product."""
-    from zonefit import run
-
-    flags = list(arguments or [])
-    config = flags.pop(0) if flags and not flags[0].startswith("-") else None
-    raise typer.Exit(run(config, flags))
+    run_here(arguments or [])

@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from zonefit.errors import InputError, ServiceError
 from zonefit.files import fingerprint, read_json, replacing, sha256_of, write_json
-from zonefit.network import BadAnswer, request, with_retries
+from zonefit.network import BadAnswer, new_session, request, with_retries
 
 MOST_CONNECTIONS = 4
 MOST_ZIP_BYTES = 500_000_000
@@ -21,7 +21,7 @@ WAYS_OUT = (
     "Check the network and grids.url. To work without them, set grids.folder to a folder of grids, "
     "or try the sample: `zonefit init sample`, then `zonefit run`."
 )
-_ASKING_TIMEOUT_S = 6.0
+_ASKING_TIMEOUT_S = 4.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Mirror:
         self.folder = cache / "zips" / fingerprint(self.base)[:12]
         # One lock for the cache keeps the runs that share it within MOST_CONNECTIONS together.
         self._lock = FileLock(cache / "download.lock")
-        self._timeout_s, self._retries = timeout_s, retries
+        self._timeout_s, self._retries, self._session = timeout_s, retries, new_session()
 
     def url(self, name: str) -> str:
         return f"{self.base}/{name}.zip"
@@ -54,24 +54,12 @@ class Mirror:
         except (OSError, ValueError, TypeError):
             return None
 
-    def versions(self, names: Sequence[str]) -> tuple[dict[str, str], list[str]]:
-        """Each file's version on the server, or the cached one where the server cannot say; and notices of that."""
-        down, failures = Event(), []
+    def versions(self, names: Sequence[str], *, dry_run: bool = False) -> tuple[dict[str, str], list[str]]:
+        """Each file's version on the server, or the cached one where the server cannot say; and notices of that.
 
-        def ask(name: str) -> str | None:
-            try:
-                return None if down.is_set() else with_retries(self.url(name), lambda: self._version(name), 2)
-            except ServiceError as error:
-                failures.append(str(error))
-                return None
-
-        # A few files tell a server that is down from one bad file, without waiting on all of them.
-        with ThreadPoolExecutor(MOST_CONNECTIONS) as pool:
-            answers = list(pool.map(ask, names[:MOST_CONNECTIONS]))
-            if not any(answers):
-                down.set()
-            answers += pool.map(ask, names[MOST_CONNECTIONS:])
-
+        A server that is down is an error if the cache lacks a file, but for a dry run.
+        """
+        answers, failures, is_down = self._ask(names)
         versions, withdrawn = {}, []
         for name, answer in zip(names, answers, strict=True):
             copy = self.known(name)
@@ -81,14 +69,14 @@ class Mirror:
                 answer = copy.version
             elif answer is None and copy and (cached or copy.version == UNPUBLISHED):
                 answer = copy.version
-            elif answer is None and down.is_set():
+            elif answer is None and is_down and not dry_run:
                 raise ServiceError(f"{min(failures)} The cache does not hold {self.url(name)}. {WAYS_OUT}")
             elif answer == UNPUBLISHED and copy != Copy(UNPUBLISHED):
                 write_json(self.folder / f"{name}.json", asdict(Copy(UNPUBLISHED)))
             versions[name] = answer or _unknown_version()
         notices = []
-        if down.is_set():
-            notices.append(f"Offline: {min(failures)} Using the cached grids, not checked for updates.")
+        if is_down:
+            notices.append(f"Offline: {min(failures)} Any cached grids are used, unchecked for updates.")
         elif failures:
             notices.append(f"{min(failures)} {len(failures)} file(s) could not be checked for updates.")
         if withdrawn:
@@ -106,21 +94,41 @@ class Mirror:
             on_file()
             return new, bool(old and old.sha256 and old.sha256 != new.sha256)
 
-        with self._lock, ThreadPoolExecutor(MOST_CONNECTIONS) as pool:
+        with self._lock, self._session, ThreadPoolExecutor(MOST_CONNECTIONS) as pool:
             try:
                 done = dict(zip(versions, pool.map(refresh, versions), strict=True))
             except ServiceError as error:
                 raise ServiceError(f"{error} The files that arrived whole are kept. {WAYS_OUT}") from None
         return {name: copy for name, (copy, _) in done.items()}, [name for name, (_, new) in done.items() if new]
 
+    def _ask(self, names: Sequence[str]) -> tuple[list[str | None], list[str], bool]:
+        """The server's answers, what went wrong, and whether it is down, which a few files are enough to tell."""
+        down, failures = Event(), []
+
+        def ask(name: str) -> str | None:
+            try:
+                return None if down.is_set() else with_retries(self.url(name), lambda: self._version(name), 2)
+            except ServiceError as error:
+                failures.append(str(error))
+                if len(failures) >= 4 * MOST_CONNECTIONS:
+                    down.set()
+                return None
+
+        with self._session, ThreadPoolExecutor(MOST_CONNECTIONS) as pool:
+            answers = list(pool.map(ask, names[:MOST_CONNECTIONS]))
+            if names and not any(answers):
+                down.set()
+            answers += pool.map(ask, names[MOST_CONNECTIONS:])
+        return answers, failures, down.is_set()
+
     def _is_whole(self, name: str, copy: Copy) -> bool:
         return self.path(name, copy).is_file() and sha256_of(self.path(name, copy)) == copy.sha256
 
     def _version(self, name: str) -> str:
         timeout_s = min(self._timeout_s, _ASKING_TIMEOUT_S)
-        response = request("HEAD", self.url(name), timeout_s=timeout_s, allow_redirects=True)
+        response = request(self._session, "HEAD", self.url(name), timeout_s=timeout_s, allow_redirects=True)
         if response.status_code in (403, 405, 501):
-            response = request("GET", self.url(name), timeout_s=timeout_s, stream=True)
+            response = request(self._session, "GET", self.url(name), timeout_s=timeout_s, stream=True)
             response.close()
         if response.status_code in (404, 410):
             return UNPUBLISHED
@@ -134,7 +142,7 @@ class Mirror:
 
         arriving = self.folder / f"{name}.part"
         try:
-            with request("GET", self.url(name), timeout_s=self._timeout_s, stream=True) as response:
+            with request(self._session, "GET", self.url(name), timeout_s=self._timeout_s, stream=True) as response:
                 _expect_a_file(response)
                 with replacing(arriving) as temporary, temporary.open("wb") as stream:
                     for chunk in response.iter_content(1 << 20):

@@ -141,7 +141,8 @@ def _on_server(plan: Plan, volumes: list[str], needed: list[GridKey]) -> Availab
 
     _check_published(needed)
     names = {volume: {key: f"{volume}/{noaa.file_stem(volume, key)}" for key in needed} for volume in volumes}
-    versions, notices = mirror_of(plan.config).versions([name for own in names.values() for name in own.values()])
+    wanted = [name for own in names.values() for name in own.values()]
+    versions, notices = mirror_of(plan.config).versions(wanted, dry_run=plan.dry_run)
     plan.notices += notices
     return {
         volume: [

@@ -41,6 +41,11 @@ def run_lock(run: Path) -> FileLock:
     return FileLock(run.with_suffix(".lock"), timeout=0, thread_local=False)
 
 
+def publish_lock(run: Path) -> FileLock:
+    """Held while the results folder changes, in case a job outlives a run that was killed."""
+    return FileLock(run / "publish.lock")
+
+
 def tidy_cache(plan: Plan, history: History, published: list[str]) -> None:
     cache, run = cache_folder(plan.config), run_folder(plan.config)
     current = {job.receipt for job in plan.jobs.values()}

@@ -7,6 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
+
 from zonefit.errors import InputError, listed
 from zonefit.files import fingerprint, safe_name, sha256_of, write_bytes
 from zonefit.grids.geotiff import geotiff_bytes
@@ -54,7 +56,8 @@ def convert(task: Task) -> dict[str, Any]:
     volume, sources = task.job.subject, task.plan.volumes[task.job.subject]
     fetched = task.needed("download", "sample").get(volume)
     files = fetched["files"] if fetched else [None] * len(sources)
-    with ThreadPoolExecutor(task.threads) as pool:
+    # A run that shares the cache waits here, and then finds the work done.
+    with FileLock(task.cache / f"{task.job.id}.lock"), ThreadPoolExecutor(task.threads) as pool:
         grids = list(pool.map(lambda source, file: _converted(task, source, file), sources, files))
     log.info("Volume %s: converted %d of %d grids to GeoTIFF.", volume, sum(g["is_new"] for g in grids), len(grids))
 

@@ -1,5 +1,6 @@
 """Running one job of a plan."""
 
+import gc
 import logging
 import os
 import sys
@@ -30,6 +31,8 @@ def run_job(receipt: Path, log: Path, threads: int) -> None:
     """Do the job whose receipt is named, by the plan beside it. Messages go to the terminal and to ``log``."""
     # Jobs run threads of their own; a pool for linear algebra in each would only spin.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # Collecting garbage during imports, and tearing the libraries down at the end, would take a third of a short job.
+    gc.set_threshold(200_000)
     with exit_on_error():
         logger = logging.getLogger("zonefit")
         logger.setLevel(logging.INFO)
@@ -43,6 +46,7 @@ def run_job(receipt: Path, log: Path, threads: int) -> None:
             # The run's last lines quote this from the log, where Snakemake's own output does not bury it.
             logger.error("Error: %s", explain(error))
             raise SystemExit(1) from None
+    gc.freeze()
 
 
 def do_job(plan: Plan, job: Job, threads: int) -> None:

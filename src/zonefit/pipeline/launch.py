@@ -1,5 +1,6 @@
 """Starting the pipeline from an installed package, in any folder."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -34,7 +35,20 @@ def run(config: str | PathLike[str] | None = None, flags: Sequence[str] = ()) ->
 
     ``config`` defaults to config/config.yaml. ``flags`` go to Snakemake, which uses every core unless told otherwise.
     """
-    # Snakemake's own reader is spared the file: it would stop at a byte-order mark, and take 01001 for octal.
-    environment = os.environ | ({CONFIG_VARIABLE: str(config)} if config else {})
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(bundled("Snakefile")), *flags]
-    return subprocess.run(command, env=environment, check=False).returncode
+    command = [sys.executable, "-m", "zonefit", "run", *([str(config)] if config else []), *flags]
+    return subprocess.run(command, check=False).returncode
+
+
+def run_here(arguments: Sequence[str]) -> None:
+    """Become Snakemake, and exit as it does, so that stopping this process stops the run."""
+    from snakemake.cli import main
+
+    flags = list(arguments)
+    if not any(flag.startswith("--configfile") for flag in flags):
+        for place, word in enumerate(flags):
+            if not word.startswith("-") and (place == 0 or word.lower().endswith((".yaml", ".yml"))):
+                # Snakemake's own reader is spared the file: its errors are tracebacks, and it knows one encoding.
+                os.environ[CONFIG_VARIABLE] = flags.pop(place)
+                break
+    logging.getLogger().handlers.clear()  # Snakemake sets up its own.
+    main(["--snakefile", str(bundled("Snakefile")), *flags])

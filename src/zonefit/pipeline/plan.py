@@ -61,6 +61,7 @@ class Job(BaseModel):
 
 class Plan(BaseModel):
     config: Config
+    dry_run: bool = False
     code: dict[str, str] = {}  # Hashes of zonefit's own source, which Snakemake does not watch.
     source: str = ""
     sample: bool = False

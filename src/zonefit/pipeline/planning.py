@@ -17,11 +17,13 @@ from zonefit.pipeline.plan import Plan
 from zonefit.regions.counties import COUNTY_SOURCE, state_file
 
 
-def make_plan(config: Config) -> Plan:
+def make_plan(config: Config, *, dry_run: bool = False) -> Plan:
     """Check all that can be checked before a job starts, and ask the server what it holds."""
     _check_folders(config)
     package = Path(zonefit.__file__).parent
-    plan = Plan(config=config, code={"all": _code_hash(package), "grids": _code_hash(package / "grids")})
+    plan = Plan(
+        config=config, dry_run=dry_run, code={"all": _code_hash(package), "grids": _code_hash(package / "grids")}
+    )
     if config.has_grids:
         grids = config.grids
         listing = find_grids(Path(grids.folder), grids.pattern, config.zoning_series) if grids.folder else None

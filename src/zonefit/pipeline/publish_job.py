@@ -2,14 +2,11 @@
 
 import shutil
 from pathlib import Path
-from typing import Any
-
-from filelock import FileLock
 
 from zonefit.errors import InputError
 from zonefit.files import read_json, sha256_of, write_json
 from zonefit.manifest import MANIFEST
-from zonefit.pipeline.cleanup import History, tidy_cache
+from zonefit.pipeline.cleanup import History, publish_lock, tidy_cache
 from zonefit.pipeline.plan import Plan, run_folder
 from zonefit.pipeline.provenance import manifest_of
 from zonefit.pipeline.receipts import Task, returned_by
@@ -39,7 +36,7 @@ def publish(task: Task) -> list[str]:
                 raise InputError(f"{source} in the cache was damaged, and is now removed. Run again.")
         write_json(folder / MANIFEST, manifest, indent=1)
 
-    with FileLock(run_folder(plan.config) / "publish.lock"):
+    with publish_lock(run_folder(plan.config)):
         history = History.of(run_folder(plan.config))
         replace_folder(results, fill, history.published)
         task.files += [results / name for name in (*sources, MANIFEST)]
@@ -48,5 +45,5 @@ def publish(task: Task) -> list[str]:
 
 
 def _is_wanted(name: str, plan: Plan) -> bool:
-    products: dict[str, Any] = {".gpkg": "gpkg", ".kml": "kml", ".csv": "tables"}
+    products = {".gpkg": "gpkg", ".kml": "kml", ".csv": "tables"}
     return name == "sweep.csv" or products.get(Path(name).suffix) in plan.config.products

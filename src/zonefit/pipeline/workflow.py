@@ -12,7 +12,7 @@ from zonefit.bundle import bundled
 from zonefit.config.loading import load_config
 from zonefit.errors import InputError, exit_on_error
 from zonefit.files import write_text
-from zonefit.pipeline.cleanup import cache_lock, run_lock
+from zonefit.pipeline.cleanup import cache_lock, publish_lock, run_lock
 from zonefit.pipeline.launch import CONFIG_VARIABLE, DEFAULT_CONFIG
 from zonefit.pipeline.plan import PLAN, Plan, cache_folder, run_folder, usable_cores
 from zonefit.pipeline.planning import make_plan
@@ -20,6 +20,7 @@ from zonefit.pipeline.receipts import holds, receipt_path, returned_by
 from zonefit.pipeline.swap import recover
 
 _MOST_THREADS = 8
+_ABOUT_THE_RULES = {"--lint", "--list", "--list-rules", "--list-target-rules", "--unlock"}  # They need no grids.
 
 
 class Run:
@@ -35,6 +36,9 @@ class Run:
             files = [Path(file) for file in (*given, *(workflow.overwrite_configfiles or ()))]
             config = load_config(files or [DEFAULT_CONFIG], workflow.config_settings.config)
             self._folder = run_folder(config)
+            if _ABOUT_THE_RULES.intersection(sys.argv):
+                self.plan = Plan(config=config)
+                return
             if not workflow.is_main_process:  # A cluster's node reads the Snakefile again.
                 self.plan = Plan.model_validate_json((self._folder / PLAN).read_bytes())
                 return
@@ -44,11 +48,12 @@ class Run:
                     self._lock.acquire()
             except Timeout:
                 raise InputError(f"Another run is writing {config.results}. Wait for it, or stop it.") from None
-            self.plan = make_plan(config)
+            self.plan = make_plan(config, dry_run=workflow.output_settings.dryrun)
             self._prepare()
 
     def _prepare(self) -> None:
-        recover(Path(self.plan.config.results).resolve())
+        with publish_lock(self._folder):
+            recover(Path(self.plan.config.results).resolve())
         write_text(self._folder / PLAN, self.plan.model_dump_json())
         stale = [job for job in self.plan.jobs.values() if not holds(receipt_path(self.plan, job))]
         for job in stale:
