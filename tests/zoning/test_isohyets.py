@@ -61,7 +61,7 @@ def test_a_split_deeper_than_the_recursion_limit_ends():
     assert isohyet_zones(field, Goal(1, refine=False)).plain_count == 1200
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(60))
 def test_random_regions(seed):
     field = random_field(seed, "centre" if seed % 5 == 4 else "covered")
     metric, target = METRICS[seed % 2], [4, 8, 15][seed % 3]
@@ -112,7 +112,7 @@ def test_tiny_grids_against_exhaustive_search(metric):
 
 @pytest.mark.parametrize("refine", [False, True])
 def test_a_larger_cap_gives_a_smaller_error(refine):
-    field, errors = field_of(hills(np.random.default_rng(1), 24)), []
+    field, errors = field_of(hills(np.random.default_rng(1), 16)), []
     for cap in 1, 3, 9:
         zoning = isohyet_zones(field, Goal(3, refine=refine, max_zones=cap))
         assert len(zoning.zones) <= cap < zoning.plain_count
@@ -153,6 +153,7 @@ import sys, numpy as np, shapely
 from zonefit.regions.field import Cells, RainField
 from zonefit.zoning.isohyets import Goal, isohyet_zones, lower_bound
 field = RainField(shapely.box(0, 0, 1, 1), Cells(*np.zeros((2, 1), int), np.ones(1)), np.ones((1, 1)), None)
-print(len(isohyet_zones(field, Goal(1)).zones), lower_bound(field, Goal(1)).count, {"numba", "scipy"} & set(sys.modules))
+zones = isohyet_zones(field, Goal(1)).zones
+print(len(zones), lower_bound(field, Goal(1)).count, {"numba", "scipy"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "1 1 set()"

@@ -58,11 +58,10 @@ def nearest_held(sides: Sides, points: NDArray[np.float64], held: NDArray[np.boo
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import dijkstra
 
-    ends, one, other = (column[(sides.other >= 0) & ~(held[sides.one] & held[sides.other])] for column in sides)
+    loose = (sides.other >= 0) & ~(held[sides.one] & held[sides.other])
+    middle, one, other = sides.ends[loose].mean(axis=1), sides.one[loose], sides.other[loose]
     # A held face may be large, so distance runs from its side and not from its point.
-    length = sum(np.hypot(*(points[face] - ends.mean(axis=1)).T) * ~held[face] for face in (one, other)) + np.float64(
-        1e-9
-    )
+    length = 1e-9 + np.sum([np.hypot(*(points[face] - middle).T) * ~held[face] for face in (one, other)], axis=0)
     order = np.argsort(length, kind="stable")
     once = order[np.unique((one * len(held) + other)[order], return_index=True)[1]]
     steps = coo_array((length[once], (one[once], other[once])), shape=(len(held),) * 2).tocsr()

@@ -40,12 +40,12 @@ def fewest_zones(
         labels = merge_across_water(land, rough, limit)
         return Grouping(labels, labels, plain_count)
     refined = merge(graph, rough, limit)[0]
-    if refined.max() >= 2:
+    if refined.max() >= 2 and _within_reach(land, refined, limit, most):
         refined = refine(graph, refined, limit, max(bound(), 2))
     rough = refined if _count(land, refined, limit) <= plain_count else rough
-    if _count(land, rough, limit) > most:
-        rough, limit = _within_cap(land, rough, limit, most)
     labels = merge_across_water(land, rough, limit)
+    if labels.max() >= most:
+        rough, labels, limit = _within_cap(land, rough, limit, most)
     smoothed = merge_across_water(land, smooth(rough, limit), limit) if labels.any() else labels
     return Grouping(labels, smoothed if smoothed.max() <= labels.max() else labels, plain_count)
 
@@ -54,21 +54,31 @@ def _count(land: Land, labels: Labels, limit: Limit) -> int:
     return int(merge_across_water(land, labels, limit).max()) + 1
 
 
-def _within_cap(land: Land, too_many: Labels, limit: Limit, most: int) -> tuple[Labels, Limit]:
-    """The zones of the least limit that needs no more than ``most``, found by bisection."""
+def _within_reach(land: Land, merged: Labels, limit: Limit, most: int) -> bool:
+    """Whether refinement might bring zones down to a cap. It seldom spares half of what merging leaves."""
+    return merged.max() < 3 * most or _count(land, merged, limit) <= 3 * most
+
+
+def _within_cap(land: Land, too_many: Labels, limit: Limit, most: int) -> tuple[Labels, Labels, Limit]:
+    """The zones of the least limit that needs no more than ``most``, found by bisection.
+
+    Returns them before and after merging across water, and that limit.
+    """
     graph = land.graph
 
     def error_pct(labels: Labels) -> float:
         return float(graph.grouped(labels).errors_pct(limit).max())
 
-    best = np.zeros(graph.size, np.int64)
+    best = best_joined = np.zeros(graph.size, np.int64)
     low, high = max(limit.pct, _NO_ERROR_PCT), error_pct(best)
     while most > 1 and high > low * _CLOSE:
         trial = limit._replace(pct=float(np.sqrt(low * high)))
-        labels = refine(graph, too_many, trial, most)
+        labels = merge(graph, too_many, trial)[0]
+        if _within_reach(land, labels, trial, most):
+            labels = refine(graph, labels, trial, most)
         joined = merge_across_water(land, labels, trial)
         if joined.max() < most:
-            best, high = labels, min(error_pct(joined) + ROUNDING_PCT, trial.pct)
+            best, best_joined, high = labels, joined, min(error_pct(joined) + ROUNDING_PCT, trial.pct)
         else:
             too_many, low = labels, trial.pct
-    return best, limit._replace(pct=high)
+    return best, best_joined, limit._replace(pct=high)

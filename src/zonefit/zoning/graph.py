@@ -1,13 +1,14 @@
 """Patches of land, the rain on each and the borders between them. A patch is a cell, a watershed or a whole zone."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
 # Kernels allocate nothing, so they need no reference counts. None of these flags lets a result depend on the CPU.
-kernel = njit(nogil=True, cache=True, error_model="numpy", fastmath={"nnan", "ninf", "nsz"}, _nrt=False)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz"}, "_nrt": False}
+kernel = njit(nogil=True, cache=True, **_OPTIONS)
 
 Labels = NDArray[np.int64]
 

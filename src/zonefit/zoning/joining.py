@@ -49,7 +49,7 @@ def joined_zones(field: RainField, goal: Goal, overlay: Overlay, pieces: list[Mu
     return Zoning(zones, None, graph.cut_km(rough), graph.cut_km(labels), [])
 
 
-def _without_scraps(graph: Graph, labels: Labels, cells: NDArray[np.float64], goal: Goal) -> Labels:
+def _without_scraps(graph: Graph, labels: Labels, cells: NDArray, goal: Goal) -> Labels:
     """Give each zone of less than a cell to a neighbour that is over the target anyway, and that hems it in."""
     zones = graph.grouped(labels)
     fails = (

@@ -56,7 +56,7 @@ class Mesh:
         centres = np.argwhere(inland)[:, ::-1] + corner + 0.5
         return cls(STRtree(pieces), whole, corner, np.concatenate([points, centres]), sides)
 
-    def tiles_at(self, points: NDArray[np.float64]) -> NDArray[np.int64]:
+    def tiles_at(self, points: NDArray) -> NDArray[np.int64]:
         """The tile under each point (x, y), or -1."""
         tiles = self.whole[_index(points, self.corner)]
         rest = np.flatnonzero(tiles < 0)

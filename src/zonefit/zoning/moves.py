@@ -76,7 +76,7 @@ def anneal_steps(
             for grid in range(spare.shape[1]):
                 tally.low[old, grid], tally.high[old, grid] = spare[0, grid], spare[1, grid]
             continue
-        failing += np.int64(old_over > 0) + np.int64(new_over > 0) - np.int64(over[old] > 0) - np.int64(over[new] > 0)
+        failing += int(old_over > 0) + int(new_over > 0) - int(over[old] > 0) - int(over[new] > 0)
         over[old], over[new] = old_over, new_over
         _move(graph, tally, labels, patch, new)
         _relink(ring, patch, size + new)
@@ -118,7 +118,7 @@ def smooth_steps(
             for place in range(around.shape[1]):
                 other = around[patch, place]
                 if other >= 0:
-                    step = np.int64(labels[other] == old) - np.int64(labels[other] == new)
+                    step = int(labels[other] == old) - int(labels[other] == new)
                     change += (strangers[other] + step) ** 3 - strangers[other] ** 3
                     own += step
             change += (strangers[patch] + own) ** 3 - strangers[patch] ** 3
@@ -134,7 +134,7 @@ def smooth_steps(
                 for place in range(around.shape[1]):
                     other = around[patch, place]
                     if other >= 0:
-                        strangers[other] += np.int64(labels[other] == old) - np.int64(labels[other] == new)
+                        strangers[other] += int(labels[other] == old) - int(labels[other] == new)
                 strangers[patch] += own
                 _move(graph, tally, labels, patch, new)
 
@@ -206,7 +206,7 @@ def _added_km(graph: Graph, labels: Labels, patch: int, zone: int) -> float:
     change = 0.0
     for link in range(graph.start[patch], graph.start[patch + 1]):
         label = labels[graph.neighbour[link]]
-        change += graph.border_km[link] * (np.int64(label == labels[patch]) - np.int64(label == zone))
+        change += graph.border_km[link] * (int(label == labels[patch]) - int(label == zone))
     return change
 
 

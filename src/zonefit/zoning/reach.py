@@ -71,7 +71,7 @@ def _pick(
             passed[turn] += 1
             if passed[turn] == len(place):
                 return
-        pick = np.int64(orders[turn, passed[turn]])
+        pick = orders[turn, passed[turn]]
         picked[pick] = reached[pick] = True
         # A zone may have a part on another island, which needs no path.
         for cell in range(len(place)):
