@@ -55,6 +55,15 @@ def reproject(geometry: G, source: str, target: str) -> G:
     return shapely.transform(geometry, lambda xy: np.column_stack(change.transform(xy[:, 0], xy[:, 1])))
 
 
+def moved(area: MultiPolygon, source: str, target: str) -> MultiPolygon:
+    """A valid area in another CRS, as a map wants it: within -180..180, and cut at the antimeridian."""
+    is_geographic = crs_of(target).is_geographic
+    if transformer(source, target):
+        area = reproject(area, source, target)
+        area = near_longitude(area, shapely.get_coordinates(area)[0, 0]) if is_geographic else area
+    return within_180(repaired(area)) if is_geographic else repaired(area)
+
+
 def near_longitude(geometry: G, centre: float) -> G:
     """Shift longitudes by whole turns to lie within 180 degrees of ``centre``, which rejoins the Aleutians."""
     west, _, east, _ = geometry.bounds

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from shapely import MultiPolygon
 
 from zonefit.errors import InputError
-from zonefit.geometry import LONLAT, crs_of, near_longitude, repaired, reproject, transformer, within_180
+from zonefit.geometry import LONLAT, crs_of, moved, near_longitude, repaired, reproject, transformer
 
 _SAME_PLACE_CELLS = 0.01  # Headers round the same corner differently.
 
@@ -59,13 +59,8 @@ class Lattice:
 
     def from_cells(self, area: MultiPolygon, crs: str) -> MultiPolygon:
         """An area given in cell coordinates, in ``crs``."""
-        area = repaired(shapely.transform(area, lambda xy: xy * [self.dx, -self.dy] + [self.west, self.north]))
-        if crs_of(crs).is_geographic and transformer(self.crs, crs):
-            area = reproject(area, self.crs, crs)
-            area = repaired(near_longitude(area, shapely.get_coordinates(area)[0, 0]))
-        else:
-            area = repaired(reproject(area, self.crs, crs))
-        return within_180(area) if crs_of(crs).is_geographic else area
+        area = shapely.transform(area, lambda xy: xy * [self.dx, -self.dy] + [self.west, self.north])
+        return moved(area, self.crs, crs)
 
     def centres(self, rows: ArrayLike, cols: ArrayLike, crs: str | None = None) -> tuple[NDArray, NDArray]:
         """x and y of cell centres, in ``crs`` or the lattice's own."""

@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from zonefit.errors import InputError, NoDataError, listed
-from zonefit.geometry import crs_of, near_longitude, repaired, reproject, transformer, within_180
+from zonefit.geometry import crs_of, moved, near_longitude, reproject
 from zonefit.grids.lattice import Lattice
 from zonefit.grids.noaa import GridKey
 from zonefit.pipeline.plan import RegionPlan
@@ -73,7 +73,8 @@ class Assembly:
             for item in items:
                 row = named | rounded(item["row"])
                 features.rows.append(row)
-                features.shapes.append(self._placed(shapely.from_wkb(item["outline"]), crs))
+                outline = shapely.from_wkb(item["outline"])
+                features.shapes.append(outline if crs == self.crs else moved(outline, crs, self.crs))
                 if "depths" in item:
                     depths_in = np.frombuffer(base64.b64decode(item["depths"]), "<f8").reshape(3, -1)
                     features.depths.append((row, keys, depths_in * scale))
@@ -88,12 +89,6 @@ class Assembly:
             self.bound_cells.rows.append(named)
         self.warnings += [f"{_label(region)}: {text}" for text in record["warnings"]]
         self._patchy += [_label(region)] * bool(record["patchy_cells"])
-
-    def _placed(self, outline: shapely.MultiPolygon, crs: str) -> shapely.MultiPolygon:
-        if transformer(crs, self.crs) is None:
-            return outline
-        outline = reproject(outline, crs, self.crs)
-        return within_180(repaired(near_longitude(outline, shapely.get_coordinates(outline)[0, 0])))
 
     def _warn(self) -> None:
         regions, zones = self.regions.rows, self.zones.rows

@@ -11,6 +11,7 @@ from filelock import FileLock
 
 from zonefit.errors import InputError, listed
 from zonefit.files import fingerprint, safe_name, sha256_of, write_bytes
+from zonefit.grids.folder import sidecars
 from zonefit.grids.geotiff import geotiff_bytes
 from zonefit.grids.lattice import Lattice, common_lattice
 from zonefit.grids.noaa import GridKey
@@ -18,6 +19,7 @@ from zonefit.grids.reading import GridFile
 from zonefit.grids.sample import SOURCE, write_sample_grid
 from zonefit.pipeline.choose_grids import mirror_of
 from zonefit.pipeline.plan import Source
+from zonefit.pipeline.provenance import input_entries
 from zonefit.pipeline.receipts import Task
 from zonefit.pipeline.records import load_record, save_record
 
@@ -75,6 +77,11 @@ def convert(task: Task) -> dict[str, Any]:
         "values": fingerprint([grid["values"] for grid in by_key.values()], asdict(lattice)),
         "inputs": [
             {"role": "grid", **grid["input"], "volume": volume, **key._asdict()} for key, grid in by_key.items()
+        ],
+        "sidecars": [
+            entry
+            for grid in by_key.values()
+            for entry in input_entries("sidecar", sidecars(Path(grid["input"]["path"])))
         ],
         "warnings": _doubts(by_key),
     }

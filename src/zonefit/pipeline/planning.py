@@ -14,6 +14,7 @@ from zonefit.pipeline.choose_grids import choose_grids, noaa_codes
 from zonefit.pipeline.choose_regions import choose_regions
 from zonefit.pipeline.naming import name_jobs
 from zonefit.pipeline.plan import Plan
+from zonefit.pipeline.provenance import input_entries
 from zonefit.regions.counties import COUNTY_SOURCE, state_file
 
 
@@ -35,7 +36,7 @@ def make_plan(config: Config, *, dry_run: bool = False) -> Plan:
         plan.sample = sample.VOLUME in plan.volumes
         plan.source = sample.SOURCE if plan.sample else grids.source or _source_name(config)
     for gauge in config.gauges:
-        plan.inputs[f"gauges.{gauge.name}"] = _entries("gauge", gauge.input_files())
+        plan.inputs[f"gauges.{gauge.name}"] = input_entries("gauge", gauge.input_files())
     name_jobs(plan)
     return plan
 
@@ -81,24 +82,17 @@ def _note_inputs(plan: Plan, states: list[str]) -> None:
         if (governing := getattr(spec, "governing", None)) and governing not in names:
             raise InputError(f"zoning.custom.governing: {spec.file} has no zone {governing!r}. It has {listed(names)}.")
     if zoning.keep:
-        plan.inputs["keep"] = _entries("keep", [Path(zoning.keep) / "zones.gpkg"])
+        plan.inputs["keep"] = input_entries("keep", [Path(zoning.keep) / "zones.gpkg"])
     if config.compare:
         old = Path(config.compare)
         files = [old / "manifest.json", old / "coefficients.csv"] if old.is_dir() else [old]
-        plan.inputs["compare"] = _entries("compare", files)
+        plan.inputs["compare"] = input_entries("compare", files)
 
 
 def _polygon_entries(role: str, spec: Polygons) -> list[dict[str, Any]]:
     from zonefit.regions.boundaries import boundary_files
 
-    return _entries(role, boundary_files(Path(spec.file)))
-
-
-def _entries(role: str, files: list[Path]) -> list[dict[str, Any]]:
-    for path in files:
-        if not path.is_file():
-            raise InputError(f"{role}: {path} does not exist. Paths are relative to the working folder.")
-    return [{"role": role, "origin": p.as_posix(), "path": p.as_posix(), "sha256": sha256_of(p)} for p in files]
+    return input_entries(role, boundary_files(Path(spec.file)))
 
 
 def _code_hash(folder: Path) -> str:

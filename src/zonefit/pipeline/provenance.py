@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from zonefit import __version__
+from zonefit.errors import InputError
+from zonefit.files import sha256_of
 from zonefit.manifest import FORMAT_VERSION
 from zonefit.pipeline.plan import Plan
 
@@ -45,6 +47,13 @@ def manifest_of(
             *(entry for entries in plan.inputs.values() for entry in entries),
         ],
     }
+
+
+def input_entries(role: str, files: list[Path]) -> list[dict[str, Any]]:
+    for path in files:
+        if not path.is_file():
+            raise InputError(f"{role}: {path} does not exist. Paths are relative to the working folder.")
+    return [{"role": role, "origin": p.as_posix(), "path": p.as_posix(), "sha256": sha256_of(p)} for p in files]
 
 
 def _without_password(url: str) -> str:

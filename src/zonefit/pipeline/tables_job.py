@@ -36,7 +36,7 @@ def write_tables(task: Task) -> dict[str, Any]:
             sample=plan.sample,
             **labels,
         )
-    grids = [entry for volume in task.needed("convert").values() for entry in volume["inputs"]]
+    grids = [entry for volume in task.needed("convert").values() for entry in volume["inputs"] + volume["sidecars"]]
     write_json(folder / MANIFEST, manifest_of(plan, grids, run.not_covered, run.warnings, set(run.rain)))
     return task.staged(folder) | {"rain": run.rain, "summary": figures_of(run.regions.rows, run.zones.rows)}
 

@@ -9,7 +9,7 @@ import shapely
 from shapely import MultiPolygon
 
 from zonefit.files import write_text
-from zonefit.geometry import LONLAT, reproject
+from zonefit.geometry import LONLAT, moved
 from zonefit.products.pages import render
 
 # Okabe and Ito's colour-blind-safe palette, in KML's order: blue, green, red.
@@ -29,7 +29,7 @@ def write_kml(
                     "row": row,
                     "style": f"fill{number % len(_FILLS)}" if len(zones) > 1 else "whole",
                     "balloon": render("kml_balloon.html", row=row, **labels),
-                    "polygons": _rings(reproject(outline, crs, LONLAT)),
+                    "polygons": _rings(moved(outline, crs, LONLAT)),
                 }
             )
     write_text(path, render("zones.kml", placemarks=placemarks, fills=_FILLS, **labels))
