@@ -1,0 +1,80 @@
+"""What earlier releases promised and stored. Add to tests/released/, and never regenerate it."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import pyogrio
+import pytest
+from invented import table
+from support import ROOT, run_pipeline
+from surface import public_surface
+
+import zonefit
+from zonefit.config.loading import load_config
+from zonefit.grids.download import Mirror
+
+RELEASED = ROOT / "tests/released"
+FORMAT_1 = RELEASED / "format1"
+
+
+def test_the_public_surface_is_as_listed():
+    listed, present = set((RELEASED / "surface.txt").read_text(encoding="utf-8").splitlines()), set(public_surface())
+    assert listed - present == set(), "released, so it must keep working"
+    assert present - listed == set(), "new: add it to surface.txt if it is meant to be kept for good"
+
+
+def test_the_manual_lists_the_api_and_every_config_key():
+    page = (ROOT / "docs/library.md").read_text(encoding="utf-8")
+    first_cells = " ".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE))
+    assert sorted(re.findall(r"`(\w+)`", first_cells)) == zonefit.__all__
+    script = "from make_config_reference import *; assert PAGE.read_text(encoding='utf-8') == reference()"
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT / "docs", check=False).returncode == 0
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys, zonefit.cli.app; print(*{'numpy', 'pandas', 'snakemake', 'rasterio'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""
+
+
+def test_format_1_results_open_whole():
+    results = zonefit.open_results(FORMAT_1 / "out")
+    report = zonefit.audit_results(FORMAT_1 / "out")
+    assert report.passed and report.zones_recomputed == len(results.layer("zones")) == 3
+    row = table(FORMAT_1 / "out", "coefficients").query("region == 'Wet' and zone == 'Zone-2'").iloc[0]
+    answer = zonefit.lookup_intensity(FORMAT_1 / "out", county="Wet", zone=2, tc="15m")
+    assert answer.table.intensity[0] == pytest.approx(row.b / (15 + row.d) ** row.e, rel=2e-3)
+
+
+def test_a_format_1_config_runs_and_every_released_column_is_still_written(tmp_path):
+    shutil.copytree(FORMAT_1, tmp_path, dirs_exist_ok=True)
+    settings = load_config([FORMAT_1 / "config.yaml"]).model_dump(mode="json")
+    settings["zoning"]["keep"] = "out"
+    new = run_pipeline(tmp_path, **settings | {"results": "new", "compare": "out"})
+    assert set(table(new, "audit").method) == {"kept"}
+    for path in (FORMAT_1 / "out").glob("*.csv"):
+        assert set(table(path.parent, path.stem)) <= set(table(new, path.stem))
+    for layer, _ in pyogrio.list_layers(FORMAT_1 / "out/zones.gpkg"):
+        old, now = (
+            pyogrio.read_info(folder / "zones.gpkg", layer=layer)["fields"] for folder in (FORMAT_1 / "out", new)
+        )
+        assert set(old) <= set(now)
+
+
+def test_format_1_gauge_results_open():
+    answer = zonefit.lookup_intensity(FORMAT_1 / "gauge", tc="1h")
+    assert list(answer.table.b) == list(table(FORMAT_1 / "gauge", "coefficients").b)
+
+
+def test_a_format_1_cache_of_downloads_is_reused():
+    mirror = Mirror("http://127.0.0.1:8014", FORMAT_1 / "stored-cache/v1", timeout_s=1, retries=0)
+    copy = mirror.known("tx/tx2yr15ma")
+    assert mirror.path("tx/tx2yr15ma", copy).read_bytes() == (FORMAT_1 / "grids/tx2yr15ma.zip").read_bytes()
+
+
+def test_results_from_a_newer_format_are_refused(tmp_path):
+    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 2}), encoding="utf-8")
+    with pytest.raises(zonefit.ZonefitError, match="newer zonefit"):
+        zonefit.open_results(tmp_path)
