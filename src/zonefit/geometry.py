@@ -7,8 +7,11 @@ import numpy as np
 import shapely
 import shapely.affinity
 from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError
 from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
+
+from zonefit.errors import InputError
 
 G = TypeVar("G", bound=BaseGeometry)
 
@@ -33,6 +36,15 @@ def repaired(geometry: BaseGeometry) -> MultiPolygon:
 @lru_cache
 def crs_of(text: str) -> CRS:
     return CRS.from_user_input(text)
+
+
+def checked_crs(text: str, key: str) -> str:
+    """A CRS that a user typed as the value of ``key``."""
+    try:
+        crs_of(text)
+    except CRSError:
+        raise InputError(f"{key}: {text!r} is not a CRS. Give a code such as EPSG:4269.") from None
+    return text
 
 
 @lru_cache

@@ -2,9 +2,14 @@
 
 import math
 import re
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from zonefit.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+
+_Minutes = TypeVar("_Minutes", float, "np.ndarray")
 
 MM_PER_INCH = 25.4
 
@@ -35,7 +40,8 @@ _SPELLINGS = {
     r"thousandths(ofaninch|in)?|in/1000": "0.001in",
     r"tenths(ofa)?mm|mm/10": "0.1mm",
 }
-_MINUTES_PER = {r"m|mins?|minutes?": 1, r"h|hrs?|hours?": 60, r"d|days?": 1440}
+_MINUTES_PER = {r"minutes?|mins?|m": 1, r"hours?|hrs?|h": 60, r"days?|d": 1440}
+TIME_UNIT = "|".join(_MINUTES_PER)  # A regular expression.
 
 
 def depth_unit(text: str) -> str:
@@ -67,3 +73,8 @@ def format_duration(minutes: float) -> str:
     if minutes > 4320 and minutes % 1440 == 0:
         return f"{minutes / 1440:g}d"
     return f"{minutes / 60:g}h" if minutes % 60 == 0 else f"{minutes:g}m"
+
+
+def world_record_in(duration_min: _Minutes) -> _Minutes:
+    """The usual envelope of the world's greatest point rainfalls, 16.6 in * hours^0.475. A few lie a little above."""
+    return 16.6 * (duration_min / 60) ** 0.475

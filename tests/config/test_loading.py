@@ -58,7 +58,7 @@ zoning: {target_pct: 7.5%, targets: {01001: 5}, durations: [1 hr, 15 min, 60], m
         ("target_pct: 5", r"Did you mean 'zoning\.target_pct'"),
         ("zonning:", r"Did you mean 'zoning'"),
         ("zoning: {target_pct: -1}", r"zoning\.target_pct is '-1'.*greater than 0"),
-        ("zoning: {target_pct: yes}", r"zoning\.target_pct: Give a number"),
+        ("zoning: {target_pct: true}", r"zoning\.target_pct: Give a number"),
         ("zoning: {target_pct: .nan}", r"zoning\.target_pct"),
         ("zoning: {durations: [5 parsecs]}", r"zoning\.durations: '5 parsecs' is not a duration"),
         ("zoning: {method: units}", r"units section go together"),
@@ -70,6 +70,10 @@ zoning: {target_pct: 7.5%, targets: {01001: 5}, durations: [1 hr, 15 min, 60], m
         ("units: si\nunits: english", r"line 2: 'units' is given twice"),
         ("zoning:\n\ttarget_pct: 5", r"line 2.*indented with spaces"),
         ('results: "C:\\Users\\me"', r"Windows paths in single quotes"),
+        ('results: "D:\\rain\\texas"', r"results: .*control character.*single quotes"),
+        ("grids: {folder: }", r"grids\.folder is blank"),
+        ("cache: a{b}", r"cache cannot hold"),
+        ("series: ams\nfit: {aris: 1}", r"no 1-year storm"),
         ("format_version: 2", r"newer zonefit"),
         ("", r"no `key: value`|empty"),
     ],
@@ -98,3 +102,13 @@ def test_fuzzed_configs_give_a_config_or_our_error(load):
         except ZonefitError as error:
             assert "my.yaml" in str(error)
     assert 0 < loaded < 300
+
+
+def test_codes_that_yaml_would_take_for_other_things(load):
+    config = load("regions: {file: ~/a.shp, only: [1.10, NO, 2020-01-01]}\nzoning: {targets: {1.10: 2.5}}\nfit: no")
+    assert (config.regions.only, config.zoning.targets, config.fit) == (
+        ["1.10", "NO", "2020-01-01"],
+        {"1.10": 2.5},
+        False,
+    )
+    assert not config.regions.file.startswith("~")

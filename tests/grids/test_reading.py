@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import rasterio
 from invented import PROJECTED, ascii_grid, write_grid
+from pyproj import CRS
 from rasterio.transform import Affine
 
 from zonefit import ZonefitError
@@ -125,6 +126,7 @@ def test_a_missing_prj_is_refused_unless_the_crs_is_given(tmp_path):
         (HEAD + BODY.replace("2000", "20-00"), "'20-00' among its values"),
         (HEAD.replace("cellsize 2", "cellsize two") + BODY, "cellsize in the header is not a number"),
         (HEAD.replace("xllcorner 10\n", "") + BODY, "lacks xllcorner"),
+        (HEAD.replace("xllcorner", "xllcenter") + BODY, "or else xllcenter and yllcenter"),
         (HEAD.replace("ncols 3", "ncols 9000000").replace("nrows 2", "nrows 9000000") + BODY, "cells|cannot be read"),
         ("<html>Not found</html>", "not an ESRI ASCII grid"),
     ],
@@ -169,3 +171,12 @@ def test_fuzzed_grids_give_gdals_values_or_our_error(tmp_path, suffix):
                 theirs = dataset.read(1)
             np.testing.assert_allclose(values, np.where((theirs > 0) & (theirs < 1e30), theirs, -9), rtol=1e-6)
     assert 0 < read < 400
+
+
+def test_sidecars_that_gdal_would_pass_over_or_that_the_fast_path_might(tmp_path):
+    path = write_grid(tmp_path / "grid.asc", HEAD + "500 1000 -9\n2000 2500 3000\n", crs=None)
+    path.with_suffix(".prj").write_text(CRS(PROJECTED).to_wkt("WKT2_2019"), encoding="utf-8")
+    scale = '<PAMDataset><PAMRasterBand band="1"><Scale>2</Scale></PAMRasterBand></PAMDataset>'
+    path.with_suffix(".asc.aux.xml").write_text(scale, encoding="utf-8")
+    assert_reads(GridFile(path))
+    assert_reads(GridFile(write_tiff(tmp_path / "grid.tif", np.array(DEPTHS_IN), crs=None), unit="in"))

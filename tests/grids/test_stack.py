@@ -46,6 +46,9 @@ def test_several_volumes_must_be_told_apart(tmp_path):
         ("TX100YR24HA.ASC", None, ("pds", 100, 1440)),
         ("clip_tx2yr03da_ams_travis.tif", None, ("ams", 2, 4320)),
         ("tx2yr05ma_williams.tif", None, ("pds", 2, 5)),
+        ("ams_x100yr24ha.tif", None, ("ams", 100, 1440)),
+        ("tx2yr60ma_ams.zip", "tx{ari}yr{duration}a_ams.zip", ("ams", 2, 60)),
+        ("idf_1h_T25yr.tif", "idf_{duration}_*{ari}yr.tif", ("pds", 25, 60)),
         ("r_6h_T10.tif", "r_{duration}_T{ari}.tif", ("pds", 10, 360)),
         ("r_6h_T10.tif", "r_{duration}h_T{ari}.tif", ("pds", 10, 360)),
         ("AMS-90-5.asc", "{series}-{duration}-{ari}.*", ("ams", 5, 90)),
@@ -70,3 +73,11 @@ def test_a_folder_without_grids_says_what_it_holds(tmp_path):
         open_grids(tmp_path)
     with pytest.raises(ZonefitError, match=r"must hold \{duration\} and \{ari\}"):
         open_grids(tmp_path, pattern="rain_{minutes}.tif")
+
+
+def test_a_folders_name_gives_the_series_but_never_overrules_noaas(tmp_path):
+    write_grid(tmp_path / "AMS/x2yr30ma.asc", [[1]])
+    write_grid(tmp_path / "AMS/x2.5yr30ma.asc", [[1]])
+    assert list(find_grids(tmp_path, "x*{ari}yr{duration}a.asc")["grids"]) == [("ams", 2, 30)]
+    with pytest.raises(ZonefitError, match="folder named AMS"):
+        find_grids(tmp_path)

@@ -52,3 +52,14 @@ def test_another_configs_files_stay_until_its_results_are_gone(tmp_path):
     shutil.rmtree(tmp_path / "first")
     run_pipeline(tmp_path, **only_pds | {"units": "si"})
     assert len(list(tmp_path.glob("cache/v1/geotiff/*.tif"))) == 6
+
+
+def test_a_new_target_for_one_county_gives_what_a_clean_run_gives(tmp_path):
+    settings = FEW_STORMS | {"grids": {"sample": True}}
+    stricter = settings | {"zoning": FEW_STORMS["zoning"] | {"targets": {"Hays": 4}}}
+    before = snapshot(run_pipeline(tmp_path / "a", **settings))
+    assert (
+        snapshot(run_pipeline(tmp_path / "a", **stricter))
+        == snapshot(run_pipeline(tmp_path / "b", **stricter))
+        != before
+    )

@@ -12,7 +12,7 @@ from invented import ONE_STORM, PROJECTED, table, write_grid, write_polygons
 from shapely import MultiPolygon, box
 from support import run_pipeline
 
-from zonefit import ZonefitError, open_results
+from zonefit import ZonefitError, audit_results, open_results
 
 KML = {"": "http://www.opengis.net/kml/2.2"}
 
@@ -132,3 +132,31 @@ def test_layer_and_column_names_suit_arcgis(sample_results):
             assert re.fullmatch(r"[a-z][a-z0-9_]*", name) and name not in ("count", "min", "max", "state", "method")
             sqlite3.connect(":memory:").execute(f"CREATE TABLE t ({name})")
     assert {"area_km2", "pds_e_100", "ams_d_500"} <= set(pyogrio.read_info(path, layer="zones")["fields"])
+
+
+def test_each_region_is_measured_on_the_set_of_grids_that_it_lies_in(tmp_path):
+    write_grid(tmp_path / "grids/a2yr30ma.asc", [[1000]], cell=8000)
+    write_grid(tmp_path / "grids/b2yr30ma.asc", [[2000, 2100, 2200]], cell=1000, west=900_000)
+    write_polygons(tmp_path / "areas.gpkg", {"In a": box(0, 0, 99, 99), "In b": box(900_000, 0, 903_000, 1000)})
+    results = run_pipeline(tmp_path, grids={"folder": "grids"}, regions={"file": "areas.gpkg"}, **ONE_STORM)
+    assert table(results, "region_depths")[["min", "max"]].to_numpy().tolist() == [[1, 1], [2, 2.2]]
+    assert "several sets of grids: a, b" in warnings_of(results)
+    assert audit_results(results).differences == []
+
+
+def test_polygons_that_change_behind_an_unchanged_file_are_noticed(tmp_path):
+    write_grid(tmp_path / "grids/tx2yr30ma.asc", [[1000, 2000]])
+    layer = '<OGRVRTLayer name="areas"><SrcDataSource relativeToVRT="1">areas.gpkg</SrcDataSource></OGRVRTLayer>'
+    (tmp_path / "view.vrt").write_text(f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>", encoding="utf-8")
+    for x in (0, 1):
+        write_polygons(tmp_path / "areas.gpkg", {"Area": box(x, 0, x + 1, 1)})
+        results = run_pipeline(tmp_path, grids={"folder": "grids"}, regions={"file": "view.vrt"}, **ONE_STORM)
+        assert summary(results)[0] == x + 1
+
+
+def test_a_guessed_unit_and_an_overruled_crs_draw_warnings(tmp_path):
+    write_grid(tmp_path / "grids/r_30_2.asc", [[1000]])
+    write_polygons(tmp_path / "areas.gpkg", {"Area": box(0, 0, 1, 1)})
+    grids = {"folder": "grids", "pattern": "r_{duration}_{ari}.asc", "crs": "EPSG:4326"}
+    text = warnings_of(run_pipeline(tmp_path, grids=grids, regions={"file": "areas.gpkg"}, **ONE_STORM))
+    assert "read as NOAA's thousandths" in text and "in place of grids.crs" in text

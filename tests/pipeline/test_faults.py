@@ -127,6 +127,14 @@ def test_a_deleted_or_edited_result_comes_back(project, name):
     assert snapshot(run_pipeline(project, **SETTINGS)) == good
     (project / "out" / name).write_bytes(b"edited")
     assert snapshot(run_pipeline(project, **SETTINGS)) == good
+    assert list(snapshot(project / "out-edited").values()) == [b"edited"] * (name != "manifest.json")
+
+
+def test_a_result_cannot_be_an_input_and_its_stale_sidecars_go(project):
+    with pytest.raises(ZonefitError, match=r"zones\.gpkg is an input, and a result"):
+        run_pipeline(project, **SETTINGS | {"regions": {"file": "out/zones.gpkg", "layer": "regions"}})
+    (project / "out/zones.gpkg.aux.xml").touch()
+    assert "zones.gpkg.aux.xml" not in snapshot(run_pipeline(project, **SETTINGS | {"units": "si"}))
 
 
 def test_an_input_replaced_by_one_with_an_older_date(project):
@@ -218,6 +226,6 @@ def test_a_kill_in_the_middle_of_the_swap(tmp_path, monkeypatch, renames_done):
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Path, "rename", dying)
-        replace_folder(results, lambda new: (new / "a.csv").write_bytes(b"new"), ["a.csv"])
+        replace_folder(results, lambda new: (new / "a.csv").write_bytes(b"new"), {"a.csv": ""})
     recover(results)
     assert snapshot(tmp_path) == {"out/a.csv": [b"old", b"new"][renames_done - 1], "out/mine.txt": b"mine"}

@@ -1,3 +1,4 @@
+import itertools
 import zipfile
 
 import geopandas
@@ -111,3 +112,31 @@ def test_too_many_vertices(tmp_path, monkeypatch):
     monkeypatch.setattr("zonefit.regions.boundaries.MOST_VERTICES", 9)
     with pytest.raises(ZonefitError, match="over 9 vertices"):
         read(write_polygons(tmp_path / "areas.gpkg", SHAPES, "EPSG:4269"))
+
+
+def test_layers_of_one_name_in_a_zip_must_be_told_apart(tmp_path):
+    write_polygons(tmp_path / "areas.shp", SHAPES, "EPSG:4269")
+    with zipfile.ZipFile(tmp_path / "years.zip", "w") as archive:
+        for year, file in itertools.product((2010, 2020), list(tmp_path.glob("areas.*"))):
+            archive.write(file, f"{year}/{file.name}")
+    with pytest.raises(ZonefitError, match=r"2010/areas\.shp:areas, 2020/areas\.shp:areas"):
+        read(tmp_path / "years.zip")
+    assert_clean(read(tmp_path / "years.zip", layer="2010/areas.shp:areas"))
+
+
+def test_columns_that_only_look_like_codes(tmp_path):
+    frame = geopandas.GeoDataFrame(
+        {"Id": 0, "name": list(SHAPES), "blank": ""}, geometry=list(SHAPES.values()), crs=4269
+    )
+    frame.to_file(tmp_path / "areas.gpkg")
+    assert_clean(read(tmp_path / "areas.gpkg"))
+    assert [area.id for area in read(tmp_path / "areas.gpkg", id="fid").areas] == ["1", "2"]
+    with pytest.raises(ZonefitError, match=r"'blank' of .* is empty"):
+        read(tmp_path / "areas.gpkg", id="blank")
+
+
+@pytest.mark.parametrize("name", ["areas.shp", "areas.gpkg"])
+def test_a_path_with_an_exclamation_mark(tmp_path, name):
+    (tmp_path / "plain").mkdir()
+    write_polygons(tmp_path / "plain" / name, SHAPES, "EPSG:4269")
+    assert_clean(read((tmp_path / "plain").rename(tmp_path / "!final") / name))

@@ -19,7 +19,7 @@ MOST_VALUES = 100_000
 
 
 class _Loader(yaml.SafeLoader):
-    """YAML without its guesses: 01001 is not octal, 1:30 is not 90, and a repeated key is refused."""
+    """YAML without its guesses: 01001, 1.10 and NO stay text for the schema to judge, and a repeated key is refused."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
         seen = set()
@@ -35,8 +35,14 @@ def _integer(_: yaml.SafeLoader, node: yaml.ScalarNode) -> int | str:
     return int(node.value) if re.fullmatch(r"[-+]?(0|[1-9]\d{0,17})", node.value) else node.value
 
 
+def _flag(_: yaml.SafeLoader, node: yaml.ScalarNode) -> bool | str:
+    return {"true": True, "false": False}.get(node.value.lower(), node.value)
+
+
 _Loader.add_constructor("tag:yaml.org,2002:int", _integer)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
+_Loader.add_constructor("tag:yaml.org,2002:bool", _flag)
+for _kind in ("float", "timestamp"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: node.value)
 
 
 def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
@@ -44,6 +50,8 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = Non
     settings: dict[str, Any] = {}
     for layer in (*map(_read_yaml, files), overrides or {}):
         settings = _merged(settings, layer)
+    if isinstance(grids := settings.get("grids"), dict) and "folder" in grids and not grids["folder"]:
+        raise InputError(f"{listed(files)}: grids.folder is blank. Give a folder, or remove the key to download.")
     try:
         return Config.model_validate(_without_blanks(settings))
     except ValidationError as error:
@@ -148,7 +156,7 @@ def _explained(error: ValidationError) -> Iterator[str]:
         elif problem["type"] == "value_error":
             yield f"{key}: {problem['ctx']['error']}".removeprefix(": ")
         elif key == "format_version":
-            yield f"format_version {problem['input']} is from a newer zonefit. Upgrade zonefit."
+            yield f"format_version is {problem['input']!r}, not 1. If a newer zonefit wrote this config, upgrade."
         else:
             wanted = "Input should be `key: value` lines" if problem["type"] == "model_type" else problem["msg"]
             yield f"{key} is {str(problem['input'])[:60]!r}. {wanted.replace('Input', 'It')}."

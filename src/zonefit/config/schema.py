@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from zonefit.config.gauges import GaugeJob
-from zonefit.config.section import AnyCase, Ascending, Count, DepthUnit, Duration, Percent, Section, Several
+from zonefit.config.section import AnyCase, Ascending, Count, DepthUnit, Duration, FilePath, Percent, Section, Several
 from zonefit.units import Series, Units
 
 NOAA_URL = "https://hdsc.nws.noaa.gov/pub/hdsc/data"
@@ -22,7 +22,9 @@ class Grids(Section):
     url: str | None = Field(
         default=None, description=f"A mirror laid out as `<url>/tx/tx2yr05ma.zip`. Unset: {NOAA_URL}."
     )
-    folder: str | None = Field(default=None, description="Read .zip, .asc or .tif grids here, instead of downloading.")
+    folder: FilePath | None = Field(
+        default=None, description="Read .zip, .asc or .tif grids here, instead of downloading."
+    )
     sample: bool = Field(default=False, description="Use invented sample grids, which are not for design.")
     pattern: str | None = Field(
         default=None,
@@ -56,7 +58,7 @@ class Grids(Section):
 
 
 class Polygons(Section):
-    file: str = Field(description="Polygons in any format and CRS that GDAL reads.")
+    file: FilePath = Field(description="Polygons in any format and CRS that GDAL reads.")
     layer: str | None = Field(default=None, description="The layer, where the file has several.")
     crs: str | None = Field(default=None, description="CRS of a file that lacks one.")
     encoding: str | None = Field(default=None, description="Code page of a shapefile that does not declare one.")
@@ -65,7 +67,7 @@ class Polygons(Section):
 
 
 class Regions(Polygons):
-    file: str | None = Field(default=None, description="Your own polygons, in place of counties.")  # type: ignore[assignment]
+    file: FilePath | None = Field(default=None, description="Your own polygons, in place of counties.")  # type: ignore[assignment]
     states: Several[StateCode] = Field(
         default=[], description="Postal codes of states whose bundled counties are the regions, or `all`."
     )
@@ -119,7 +121,7 @@ class Zoning(Section):
     )
     custom: Several[CustomZones] = Field(default=[], description="An agency's own zones for some regions.")
     units: WatershedUnits | None = Field(default=None, description="The polygons that `method: units` joins.")
-    keep: str | None = Field(
+    keep: FilePath | None = Field(
         default=None, description="Earlier results, whose zones stay wherever they meet the target."
     )
 
@@ -154,10 +156,8 @@ class Fit(Section):
 
 class Config(Section):
     format_version: Literal[1] = Field(default=1, description="The version of this format.")
-    results: str = Field(default="results/zonefit", min_length=1, description="The folder to publish into.")
-    cache: str = Field(
-        default="cache", min_length=1, description="Zips, GeoTIFFs and intermediates. Configs may share it."
-    )
+    results: FilePath = Field(default="results/zonefit", description="The folder to publish into.")
+    cache: FilePath = Field(default="cache", description="Zips, GeoTIFFs and intermediates. Configs may share it.")
     units: Annotated[Units, AnyCase] = Field(default="english", description="Inches (`english`) or millimetres (`si`).")
     series: Several[Annotated[Series, AnyCase]] = Field(
         default=["pds", "ams"], min_length=1, description="Partial duration series, annual maximum series, or both."
@@ -173,7 +173,7 @@ class Config(Section):
     sweep: Ascending[Percent] = Field(
         default=[], description="Also count the zones that each of these targets would need."
     )
-    compare: str | None = Field(
+    compare: FilePath | None = Field(
         default=None, description="Earlier results or a coefficient table, to compare this run with."
     )
     gauges: Several[GaugeJob] = Field(
@@ -186,7 +186,8 @@ class Config(Section):
     @field_validator("fit", mode="before")
     @classmethod
     def _true_means_defaults(cls, value: Any) -> Any:
-        return {} if value is True else value
+        word = str(value).lower()
+        return {} if word in ("true", "yes", "on") else False if word in ("false", "no", "off") else value
 
     @field_validator("series")
     @classmethod
@@ -197,6 +198,12 @@ class Config(Section):
     def _consistent(self) -> Self:
         if self.zoning_series not in self.series:
             raise ValueError(f"zoning.series is {self.zoning_series}, which series leaves out. Add it to series.")
+        if "{" in self.cache or "}" in self.cache:
+            raise ValueError("cache cannot hold { or }, which Snakemake takes for wildcards. Choose another folder.")
+        if self.zoning_series == "ams" and 1 in self.zoning.aris:
+            raise ValueError("zoning.aris: an annual maximum series has no 1-year storm. Remove it, or zone on pds.")
+        if self.series == ["ams"] and self.fit and self.fit.aris == [1]:
+            raise ValueError("fit.aris: an annual maximum series has no 1-year storm. Add longer ARIs.")
         if len({gauge.name.lower() for gauge in self.gauges}) < len(self.gauges):
             raise ValueError("Two entries of gauges have the same name. Give each its own.")
         if not self.fit and (self.compare or "cell_curves" in self.products):

@@ -1,5 +1,7 @@
 """What every part of the config shares."""
 
+from os import PathLike
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
@@ -38,6 +40,15 @@ def _no_flag(value: Any) -> Any:
     return value.strip().removesuffix("%") if isinstance(value, str) else value
 
 
+def _path(value: Any) -> Any:
+    if not isinstance(value, str | PathLike):
+        return value
+    if not str(value).isprintable():
+        raise ValueError(f"{value!r} holds a control character. Put a Windows path in single quotes.")
+    return str(Path(value).expanduser()) if str(value).startswith(("~/", "~\\")) else str(value)
+
+
+FilePath = Annotated[str, BeforeValidator(_path), Field(min_length=1)]
 Duration = Annotated[float, _checked_by(parse_duration), PlainSerializer(format_duration)]
 DepthUnit = Annotated[str, _checked_by(depth_unit)]
 Count = Annotated[int, BeforeValidator(_no_flag), Field(ge=1)]

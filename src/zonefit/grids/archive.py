@@ -14,18 +14,18 @@ from zonefit.errors import InputError, listed
 MOST_EXPANDED_BYTES = 1_000_000_000
 # What damaged deflate data raises. The stubs of isal do not say that its error is an exception.
 DAMAGE: tuple[Any, ...] = (zlib.error, IsalError, EOFError)
-_MOST_PRJ_BYTES = 100_000
+SIDECARS = (".prj", ".asc.aux.xml")  # What an ASCII grid's CRS and scale come from.
+_MOST_SIDECAR_BYTES = 10_000_000
 _LOCAL_HEADER = struct.Struct("<26xHH")
 
 
 class Zipped(NamedTuple):
-    name: str
     content: bytes
-    prj: bytes | None
+    beside: dict[str, bytes]
 
 
 def read_zipped_grid(path: Path) -> Zipped:
-    """The one .asc or .tif in a zip, checked against its CRC, with its .prj if there is one."""
+    """The one .asc or .tif in a zip, checked against its CRC, with its sidecars."""
     try:
         with zipfile.ZipFile(path) as archive:
             members = {
@@ -39,13 +39,14 @@ def read_zipped_grid(path: Path) -> Zipped:
                     f"{path} must hold one .asc or .tif grid, and holds {listed(members) or 'nothing'}. "
                     "Unpack it, or fetch it again."
                 )
-            grid, prj = members[grids[0]], members.get(grids[0].with_suffix(".prj"))
-            if grid.file_size > MOST_EXPANDED_BYTES or (prj and prj.file_size > _MOST_PRJ_BYTES):
+            grid = members[grids[0]]
+            beside = {end: info for end in SIDECARS if (info := members.get(grids[0].with_name(grids[0].stem + end)))}
+            if grid.file_size > MOST_EXPANDED_BYTES or any(i.file_size > _MOST_SIDECAR_BYTES for i in beside.values()):
                 raise InputError(
                     f"{path} expands past the limit of {MOST_EXPANDED_BYTES:,} bytes for a grid, or "
-                    f"{_MOST_PRJ_BYTES:,} for a .prj. Clip the grid to your regions."
+                    f"{_MOST_SIDECAR_BYTES:,} for a sidecar. Clip the grid to your regions."
                 )
-            return Zipped(grid.filename, _expand(path, archive, grid), _expand(path, archive, prj) if prj else None)
+            return Zipped(_expand(path, archive, grid), {end: _expand(path, archive, i) for end, i in beside.items()})
     except (*DAMAGE, zipfile.BadZipFile, struct.error, RuntimeError, ValueError) as error:
         raise InputError(f"{path} is not a whole zip file ({error}). Fetch it again.") from None
 

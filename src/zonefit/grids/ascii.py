@@ -3,7 +3,7 @@
 import codecs
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache
 
@@ -14,6 +14,7 @@ from rasterio.io import DatasetReader, MemoryFile
 from zonefit.errors import InputError
 from zonefit.grids.header import Header, header_of
 
+_Sidecars = tuple[tuple[str, bytes], ...]
 _HEADER = re.compile(rb"(?:\s*(?!nan|null|inf)[a-z_]{2,20}[ \t]+\S{1,60}(?!\S)){5,8}", re.IGNORECASE)
 _NOT_A_NUMBER = re.compile(
     rb"(?<!\S)(?![-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|nan|null)(?!\S))\S{1,20}", re.IGNORECASE
@@ -21,9 +22,9 @@ _NOT_A_NUMBER = re.compile(
 
 
 class AsciiGrid:
-    """The text of a grid and of its .prj. ``name`` is for messages."""
+    """The text of a grid, and of its sidecars by their endings, such as ``.prj``. ``name`` is for messages."""
 
-    def __init__(self, name: str, content: bytes, prj: bytes | None) -> None:
+    def __init__(self, name: str, content: bytes, beside: Mapping[str, bytes]) -> None:
         content = _plain(content).removesuffix(b"\x1a")
         found = _HEADER.match(content[:2000])
         if not found:
@@ -36,12 +37,14 @@ class AsciiGrid:
         for key, value in entries.items():
             if _NOT_A_NUMBER.match(value):
                 raise InputError(f"{name}: {key.decode()} in the header is not a number. Export the grid again.")
-        if not all(entries.keys() & {axis + b"llcorner", axis + b"llcenter"} for axis in (b"x", b"y")):
-            raise InputError(f"{name}: the header lacks xllcorner or yllcorner. Export the grid again.")
+        if not any(entries.keys() >= {b"xll" + place, b"yll" + place} for place in (b"corner", b"center")):
+            raise InputError(
+                f"{name}: the header lacks xllcorner and yllcorner, or else xllcenter and yllcenter. Export it again."
+            )
         self.name = name
         self._head = b"".join(b"%s %s\n" % entry for entry in sorted(entries.items(), key=lambda e: e[0] != b"ncols"))
         self._body = memoryview(content)[found.end() :]
-        self.header = _read_header(self._head, prj and _plain(prj))
+        self.header = _read_header(self._head, tuple((end, _plain(text)) for end, text in beside.items()))
         cells = self.header.lattice.nrows * self.header.lattice.ncols
         if 2 * cells > len(self._body):
             raise self._wrong_count("fewer")
@@ -59,7 +62,7 @@ class AsciiGrid:
             raise InputError(f"{self.name} holds {word[0].decode('latin-1')!r} among its values. Export it again.")
         if (count := sum(len(line.split()) for line in body.splitlines())) != values.size:
             raise self._wrong_count(f"{count:,}")
-        with _opened(self._head + re.sub(rb"(?i)[-+]?nan|null", b"-9", body).lstrip() + b"\n", None) as dataset:
+        with _opened(self._head + re.sub(rb"(?i)[-+]?nan|null", b"-9", body).lstrip() + b"\n", ()) as dataset:
             return dataset.read(1)
 
     def _wrong_count(self, found: str) -> InputError:
@@ -77,17 +80,17 @@ def _plain(content: bytes) -> bytes:
 
 
 @lru_cache
-def _read_header(head: bytes, prj: bytes | None) -> Header:
+def _read_header(head: bytes, beside: _Sidecars) -> Header:
     """A volume's files share one header. GDAL opens none without some values after it."""
-    with _opened(head + b"1 " * 100, prj) as dataset:
-        return header_of(dataset)
+    with _opened(head + b"1 " * 100, beside) as dataset:
+        return header_of(dataset, dict(beside).get(".prj"))
 
 
 @contextmanager
-def _opened(content: bytes, prj: bytes | None) -> Iterator[DatasetReader]:
+def _opened(content: bytes, beside: _Sidecars) -> Iterator[DatasetReader]:
     folder = uuid.uuid4().hex
     with ExitStack() as stack:
-        if prj:
-            stack.enter_context(MemoryFile(prj, dirname=folder, filename="grid.prj"))
+        for ending, text in beside:
+            stack.enter_context(MemoryFile(text or b" ", dirname=folder, filename=f"grid{ending}"))
         grid = stack.enter_context(MemoryFile(content, dirname=folder, filename="grid.asc"))
         yield stack.enter_context(grid.open(driver="AAIGrid", DATATYPE="Float64"))

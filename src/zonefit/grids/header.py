@@ -27,7 +27,8 @@ class Header:
     unit: str | None
 
 
-def header_of(dataset: DatasetReader) -> Header:
+def header_of(dataset: DatasetReader, prj: bytes | None = None) -> Header:
+    """``prj`` serves where GDAL finds no CRS: it reads no .prj beside a GeoTIFF, and none in WKT2."""
     place = dataset.transform
     if place.b or place.d or not (0 < place.a < 1e9 and 0 < abs(place.e) < 1e9 and abs(place.c) + abs(place.f) < 1e12):
         raise UnusableGrid("its cells are rotated, or have no usable size or place. Warp it to a north-up grid")
@@ -36,7 +37,8 @@ def header_of(dataset: DatasetReader) -> Header:
     if dataset.width * dataset.height > MOST_CELLS:
         raise UnusableGrid(f"it has over {MOST_CELLS:,} cells. Clip it to your regions")
     north = place.f + max(place.e, 0) * dataset.height
-    crs = standard_crs(dataset.crs.to_wkt()) if dataset.crs else ""
+    text = dataset.crs.to_wkt() if dataset.crs else (prj or b"").decode("utf-8-sig", "replace").strip()
+    crs = standard_crs(text) if text else ""
     lattice = Lattice(crs, place.c, north, place.a, abs(place.e), dataset.width, dataset.height)
     return Header(lattice, place.e > 0, dataset.nodata, dataset.scales[0], dataset.offsets[0], dataset.units[0] or None)
 

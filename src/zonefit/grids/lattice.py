@@ -57,6 +57,11 @@ class Lattice:
             area = near_longitude(area, self.west + self.ncols * self.dx / 2)
         return repaired(shapely.transform(area, lambda xy: (xy - [self.west, self.north]) / [self.dx, -self.dy]))
 
+    def share_of(self, area: MultiPolygon, crs: str) -> float:
+        """How much of an area lies within the lattice's edges, to a thousandth."""
+        area = self.to_cells(area, crs)
+        return round(area.intersection(shapely.box(0, 0, self.ncols, self.nrows)).area / (area.area or 1), 3)
+
     def from_cells(self, area: MultiPolygon, crs: str) -> MultiPolygon:
         """An area given in cell coordinates, in ``crs``."""
         area = shapely.transform(area, lambda xy: xy * [self.dx, -self.dy] + [self.west, self.north])

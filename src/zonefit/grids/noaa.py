@@ -23,7 +23,7 @@ ARIS_YR = (1, 2, 5, 10, 25, 50, 100, 200, 500, 1000)
 _DURATIONS = "05m 10m 15m 30m 60m 02h 03h 06h 12h 24h 48h 03d 04d 07d 10d 20d 30d 45d 60d"
 DURATION_TOKENS = {parse_duration(token): token for token in _DURATIONS.split()}
 NAME = re.compile(
-    r"(?P<volume>.*?)(?P<ari>\d+)yr(?P<duration>\d+[mhd])a(?P<bound>[lu])?(?![a-z])(?:.*?(?P<series>(?<![a-z])ams))?.*",
+    r"(?P<volume>.*?)(?P<ari>\d+(?:\.\d+)?)yr(?P<duration>\d+[mhd])a(?P<bound>[lu])?(?![a-z])(?:.*?(?P<series>(?<![a-z])ams))?.*",
     re.IGNORECASE,
 )
 

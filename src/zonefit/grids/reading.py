@@ -15,8 +15,9 @@ from rasterio.io import DatasetReader, MemoryFile
 from rasterio.windows import Window
 
 from zonefit.errors import InputError
+from zonefit.geometry import checked_crs
 from zonefit.grids import noaa
-from zonefit.grids.archive import MOST_EXPANDED_BYTES, read_zipped_grid
+from zonefit.grids.archive import MOST_EXPANDED_BYTES, SIDECARS, read_zipped_grid
 from zonefit.grids.ascii import AsciiGrid
 from zonefit.grids.folder import sidecars
 from zonefit.grids.header import Header, UnusableGrid, header_of, standard_crs
@@ -35,6 +36,7 @@ class Grid:
     values: NDArray
     inches_per_value: float
     lattice: Lattice
+    declared_unit: str | None
 
     def depths_in(self) -> NDArray[np.float32]:
         """Depths in inches, with NaN for nodata."""
@@ -70,7 +72,7 @@ class GridFile:
                 if MaskFlags.per_dataset in source.mask_flag_enums[0]:
                     values = np.where(source.read_masks(1, window=window), values, np.nan)
         values, scale = _cleaned(values[::-1] if header.south_first else values, header)
-        return Grid(values, scale * self._inches_per_unit(header), lattice)
+        return Grid(values, scale * self._inches_per_unit(header), lattice, header.unit)
 
     def _inches_per_unit(self, header: Header) -> float:
         try:
@@ -81,8 +83,7 @@ class GridFile:
     @contextmanager
     def _open(self) -> Iterator[tuple[Header, AsciiGrid | DatasetReader]]:
         try:
-            with self._source() as source:
-                header = source.header if isinstance(source, AsciiGrid) else header_of(source)
+            with self._source() as (header, source):
                 yield replace(header, lattice=self._placed(header.lattice)), source
         except UnusableGrid as error:
             raise InputError(f"{self.path} cannot be used: {error}.") from None
@@ -91,31 +92,33 @@ class GridFile:
             raise InputError(f"{self.path} cannot be read as a grid ({cause}). Fetch or export it again.") from None
 
     @contextmanager
-    def _source(self) -> Iterator[AsciiGrid | DatasetReader]:
+    def _source(self) -> Iterator[tuple[Header, AsciiGrid | DatasetReader]]:
         with self.path.open("rb") as stream:
             mark = stream.read(4)
         if mark in _TIFF_MARKS:
             # Without this, GDAL lists the whole folder for each file, in search of sidecars.
             with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="TRUE"), rasterio.open(self.path, driver="GTiff") as dataset:
-                yield dataset
-        elif mark.startswith(b"PK") or self.path.suffix.lower() == ".zip":
-            zipped = read_zipped_grid(self.path)
-            if zipped.content[:4] in _TIFF_MARKS:
-                with MemoryFile(zipped.content) as memory, memory.open(driver="GTiff") as dataset:
-                    yield dataset
-            else:
-                yield AsciiGrid(str(self.path), zipped.content, zipped.prj)
+                yield header_of(dataset, None if dataset.crs else self._beside().get(".prj")), dataset
+            return
+        if mark.startswith(b"PK") or self.path.suffix.lower() == ".zip":
+            content, beside = read_zipped_grid(self.path)
         elif self.path.stat().st_size > MOST_EXPANDED_BYTES:
             raise UnusableGrid(f"it is over {MOST_EXPANDED_BYTES:,} bytes of text. Clip it to your regions")
         else:
-            prj = next((path for path in sidecars(self.path) if path.suffix.lower() == ".prj"), None)
-            yield AsciiGrid(str(self.path), self.path.read_bytes(), prj.read_bytes() if prj else None)
+            content, beside = self.path.read_bytes(), self._beside()
+        if content[:4] in _TIFF_MARKS:
+            with MemoryFile(content) as memory, memory.open(driver="GTiff") as dataset:
+                yield header_of(dataset, beside.get(".prj")), dataset
+        else:
+            text = AsciiGrid(str(self.path), content, beside)
+            yield text.header, text
+
+    def _beside(self) -> dict[str, bytes]:
+        paths = sidecars(self.path)
+        return {end: path.read_bytes() for end in SIDECARS for path in paths if path.name.lower().endswith(end)}
 
     def _placed(self, lattice: Lattice) -> Lattice:
-        try:
-            crs = lattice.crs or (self.crs and standard_crs(self.crs))
-        except CRSError:
-            raise InputError(f"grids.crs: {self.crs!r} is not a CRS. Give a code such as EPSG:4269.") from None
+        crs = lattice.crs or (self.crs and standard_crs(checked_crs(self.crs, "grids.crs")))
         if not crs:
             raise UnusableGrid("it has no CRS. Put its .prj beside it, or set grids.crs, as in `crs: EPSG:4269`")
         return replace(lattice, crs=crs)

@@ -80,7 +80,7 @@ class Assembly:
                     features.depths.append((row, keys, depths_in * scale))
                 row["curves"] = [
                     {"series": series, "ari_yr": ari, "e": e, "b": float(f"{b * scale:.12g}"), "d": d, "unit": unit}
-                    | rounded({"fit_error_pct": misfit})
+                    | {"fit_error_pct": round(misfit, 3)}
                     for series, ari, e, b, d, misfit in item.get("curves", [])
                 ]
         for x, y in record["bound"]:

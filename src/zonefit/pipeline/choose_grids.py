@@ -12,7 +12,7 @@ from zonefit.grids.folder import Listing, sidecars
 from zonefit.grids.noaa import GridKey
 from zonefit.pipeline.choose_regions import STATELESS, Selection
 from zonefit.pipeline.plan import Plan, Shard, Source, cache_folder, needed_keys
-from zonefit.regions.counties import state_bounds, states_near
+from zonefit.regions.counties import COUNTY_CRS, county_outlines, state_bounds, states_near
 from zonefit.units import format_duration
 
 if TYPE_CHECKING:
@@ -35,8 +35,6 @@ def noaa_codes(config: Config) -> set[str]:
 def choose_grids(plan: Plan, selection: Selection, listing: Listing | None) -> None:
     """Fill in the plan's volumes and shards. ``listing`` holds the files of ``grids.folder``."""
     config, needed = plan.config, needed_keys(plan.config)
-    if config.zoning_series == "ams" and 1 in config.zoning.aris:
-        raise InputError("zoning.aris: an annual maximum series has no 1-year storm. Remove it, or zone on pds.")
     if config.grids.sample:
         _check_published(needed)
         wanted = {shard: [sample.VOLUME] for shard in selection.shards}
@@ -44,6 +42,8 @@ def choose_grids(plan: Plan, selection: Selection, listing: Listing | None) -> N
     else:
         wanted = _volumes_by_shard(plan, selection, listing)
         names = sorted({name for volumes in wanted.values() for name in volumes})
+        if listing:
+            _divide_by_set(config, selection, wanted, listing)
         available = _in_folder(listing, names, needed) if listing else _on_server(plan, names, needed)
 
     refusals = []
@@ -71,9 +71,10 @@ def _volumes_by_shard(plan: Plan, selection: Selection, listing: Listing | None)
     reached = {state for shard in selection.shards for state in (shard, *selection.reaches[shard])}
     at_hand = set(listing or {*(volume_of[state] for state in reached if state in volume_of), *config.grids.fill_from})
     others = sorted(at_hand - noaa_codes(config))
-    if len(others) > 1:
+    if others and len(at_hand) > 1:
         plan.warnings.append(
-            f"{config.grids.folder} holds several sets of grids: {listed(others)}. Where they overlap, the first wins."
+            f"{config.grids.folder} holds several sets of grids: {listed(sorted(at_hand))}. A region takes its state's "
+            "NOAA volume, or else the set that reaches over most of it; the rest only fill nodata. See manifest.json."
         )
     wanted = {}
     for shard in selection.shards:
@@ -84,6 +85,30 @@ def _volumes_by_shard(plan: Plan, selection: Selection, listing: Listing | None)
         near = {volume_of.get(state) for state in (*states_near(state_bounds()[shard]), *selection.reaches[shard])}
         wanted[shard] = [*own, *others, *sorted((at_hand & near) - set(own))] if own or others else []
     return wanted
+
+
+def _divide_by_set(config: Config, selection: Selection, wanted: dict[str, list[str]], listing: Listing) -> None:
+    """Where no state's volume decides, zone each region on the lattice of the set that reaches over most of it."""
+    volume_of = noaa.volume_by_state(config.grids.volumes)
+    for shard, volumes in list(wanted.items()):
+        if len(volumes) < 2 or volume_of.get(shard) == volumes[0]:
+            continue
+        from zonefit.grids.reading import GridFile
+
+        lattices = {
+            name: GridFile(next(iter(listing[name].values()))[0], crs=config.grids.crs).lattice() for name in volumes
+        }
+        given = selection.boundaries
+        outlines = {area.id: area.outline for area in given.areas} if given else county_outlines([shard])
+        del wanted[shard]
+        for region in selection.shards.pop(shard):
+            shares = [
+                lattices[name].share_of(outlines[region.id], given.crs if given else COUNTY_CRS) for name in volumes
+            ]
+            home = volumes[shares.index(max(shares))]
+            name = shard if home == volumes[0] else f"{shard}-{home}"
+            selection.shards[name].append(region)
+            wanted[name] = [home, *(other for other in volumes if other != home)]
 
 
 def _grids_of(plan: Plan, shard: str, volumes: list[str], available: Available) -> dict[str, list]:
@@ -102,7 +127,8 @@ def _grids_of(plan: Plan, shard: str, volumes: list[str], available: Available) 
         missing = [key for key in needed if key not in held[own]]
         if missing == needed and series != config.zoning_series:
             what = series.upper() if shard == STATELESS else f"{series.upper()} in {shard}"
-            plan.not_covered.append({"what": what, "why": f"{where} has no {series.upper()} grids."})
+            taken = f" Its files are taken for {config.zoning_series.upper()}." * bool(config.grids.pattern)
+            plan.not_covered.append({"what": what, "why": f"{where} has no {series.upper()} grids.{taken}"})
         elif missing:
             files = "" if config.grids.pattern else _example_name(own, missing[0])
             raise NoDataError(

@@ -25,6 +25,7 @@ class Selection:
 
     shards: dict[str, list[RegionPlan]] = field(default_factory=lambda: defaultdict(list))
     reaches: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    boundaries: "Boundaries | None" = None
     warnings: list[str] = field(default_factory=list)
 
 
@@ -34,7 +35,7 @@ def choose_regions(config: Config, *, by_state: bool) -> Selection:
     if config.regions.file:
         from zonefit.regions.boundaries import read_boundaries
 
-        boundaries = read_boundaries(config.regions, "regions")
+        boundaries = selection.boundaries = read_boundaries(config.regions, "regions")
         candidates = sorted(RegionName(area.id, area.name) for area in boundaries.areas)
         selection.warnings += boundaries.warnings
         states_of = _states_under(boundaries) if by_state else {}

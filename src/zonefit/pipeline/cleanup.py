@@ -20,10 +20,10 @@ _HISTORY = "history.json.gz"
 
 @dataclass
 class History:
-    """A results folder's place, the names last published in it, and the cached files that its last runs used."""
+    """A results folder's place, the hashes last published in it, and the cached files that its last runs used."""
 
     results: str = ""
-    published: list[str] = field(default_factory=list)
+    published: dict[str, str] = field(default_factory=dict)
     used: list[list[str]] = field(default_factory=list)
 
     @classmethod
@@ -46,7 +46,7 @@ def publish_lock(run: Path) -> FileLock:
     return FileLock(run / "publish.lock")
 
 
-def tidy_cache(plan: Plan, history: History, published: list[str]) -> None:
+def tidy_cache(plan: Plan, history: History, published: dict[str, str]) -> None:
     cache, run = cache_folder(plan.config), run_folder(plan.config)
     current = {job.receipt for job in plan.jobs.values()}
     for path in (*run.glob("*-*.json"), *run.glob(".tmp-*"), *run.glob("logs/*.log")):

@@ -2,15 +2,19 @@
 
 import hashlib
 import logging
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
 
+from zonefit.config.schema import Grids
 from zonefit.errors import InputError, listed
 from zonefit.files import fingerprint, safe_name, sha256_of, write_bytes
+from zonefit.geometry import crs_of, transformer
 from zonefit.grids.folder import sidecars
 from zonefit.grids.geotiff import geotiff_bytes
 from zonefit.grids.lattice import Lattice, common_lattice
@@ -22,6 +26,7 @@ from zonefit.pipeline.plan import Source
 from zonefit.pipeline.provenance import input_entries
 from zonefit.pipeline.receipts import Task
 from zonefit.pipeline.records import load_record, save_record
+from zonefit.units import depth_unit, world_record_in
 
 log = logging.getLogger(__name__)
 
@@ -83,7 +88,7 @@ def convert(task: Task) -> dict[str, Any]:
             for grid in by_key.values()
             for entry in input_entries("sidecar", sidecars(Path(grid["input"]["path"])))
         ],
-        "warnings": _doubts(by_key),
+        "warnings": [*_assumptions(task.plan.config.grids, grids[0]), *_doubts(by_key)],
     }
 
 
@@ -105,6 +110,7 @@ def _converted(task: Task, source: Source, fetched: dict[str, str] | None) -> di
             "geotiff_sha256": hashlib.sha256(content).hexdigest(),
             "source_sha256": fetched["sha256"] if fetched else sha256_of(path),
             "lattice": asdict(grid.lattice),
+            "declared_unit": grid.declared_unit,
             "greatest_in": greatest * grid.inches_per_value,
         }
         save_record(note, known)
@@ -113,10 +119,22 @@ def _converted(task: Task, source: Source, fetched: dict[str, str] | None) -> di
     return known | {"values": known["geotiff_sha256"], "geotiff": str(geotiff), "input": entry, "is_new": is_new}
 
 
+def _assumptions(settings: Grids, grid: dict[str, Any]) -> Iterator[str]:
+    """Warnings where a unit is guessed, or the config and a file disagree."""
+    name, declared, crs = grid["input"]["origin"], grid["declared_unit"], grid["lattice"]["crs"]
+    if settings.pattern and not (settings.unit or declared):
+        yield f"{name} declares no unit, so it is read as NOAA's thousandths of an inch. Set grids.unit to be sure."
+    with suppress(InputError):  # The config rightly overrides a declared unit that is no depth.
+        if settings.unit and declared and depth_unit(declared) != settings.unit:
+            yield f"{name} declares the unit {declared}, but is read as {settings.unit}, as grids.unit says."
+    if settings.crs and transformer(crs, settings.crs):
+        yield f"{name} declares {crs_of(crs).name}, which is used in place of grids.crs."
+
+
 def _doubts(grids: dict[GridKey, dict[str, Any]]) -> list[str]:
-    """A warning when depths suggest the wrong unit. The world's records are near 16.6 in * hours^0.475 (Jennings)."""
+    """A warning when depths suggest the wrong unit."""
     for key, grid in grids.items():
-        if not 0.005 < grid["greatest_in"] / (16.6 * (key.duration_min / 60) ** 0.475) < 1.5:
+        if not 0.005 < grid["greatest_in"] / world_record_in(key.duration_min) < 1.5:
             return [
                 f"The greatest depth in {grid['input']['origin']} is {grid['greatest_in']:.3g} in, which is "
                 f"implausible for a {key} storm. Check grids.unit."

@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+import signal
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -33,6 +34,8 @@ def run_job(receipt: Path, log: Path, threads: int) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     # Collecting garbage during imports, and tearing the libraries down at the end, would take a third of a short job.
     gc.set_threshold(200_000)
+    # Stop at once on Ctrl-C, without a traceback from every thread. No write can be left half done.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     with exit_on_error():
         logger = logging.getLogger("zonefit")
         logger.setLevel(logging.INFO)
@@ -40,6 +43,8 @@ def run_job(receipt: Path, log: Path, threads: int) -> None:
         logger.addHandler(logging.StreamHandler(sys.stderr))
         plan = Plan.model_validate_json(receipt.with_name(PLAN).read_bytes())
         job = next(job for job in plan.jobs.values() if job.receipt == receipt.name)
+        if job.stage == "tables" or (job.stage == "zone" and not plan.config.zoning.keep):
+            _spare_pandas()
         try:
             do_job(plan, job, min(threads, usable_cores()))
         except (ZonefitError, OSError) as error:
@@ -47,6 +52,17 @@ def run_job(receipt: Path, log: Path, threads: int) -> None:
             logger.error("Error: %s", explain(error))
             raise SystemExit(1) from None
     gc.freeze()
+
+
+def _spare_pandas() -> None:
+    """pyogrio loads pandas and geopandas if it can. That takes a third of a second, and these jobs pass it only arrays."""
+    names = ("geopandas", "pandas")
+    sys.modules.update(dict.fromkeys(names))  # type: ignore[arg-type]
+    try:
+        import_module("pyogrio")
+    finally:
+        for name in names:
+            del sys.modules[name]
 
 
 def do_job(plan: Plan, job: Job, threads: int) -> None:

@@ -39,14 +39,14 @@ def name_jobs(plan: Plan) -> None:
 
 def zoning_basis(plan: Plan, shard: str) -> list[Any]:
     """What the zones of all a shard's regions depend on, besides the grids and each region's own settings."""
-    own = {"targets", "target_pct", "max_zones", "custom"}
+    own, state = {"targets", "target_pct", "max_zones", "custom"}, plan.shards[shard].regions[0].state
     return [
         plan.code["all"],
         plan.config.regions.model_dump(mode="json", exclude={"only", "states"}),
         plan.config.zoning.model_dump(mode="json", exclude=own),
         plan.config.zoning_series,
         plan.shards[shard].keys,
-        [plan.hashes(key) for key in ("regions" if plan.config.regions.file else f"regions.{shard}", "units", "keep")],
+        [plan.hashes(key) for key in ("regions" if plan.config.regions.file else f"regions.{state}", "units", "keep")],
     ]
 
 

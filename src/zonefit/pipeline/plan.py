@@ -68,13 +68,14 @@ class Plan(BaseModel):
     volumes: dict[str, list[Source]] = {}
     shards: dict[str, Shard] = {}
     inputs: dict[str, list[dict[str, Any]]] = {}  # Files other than grids, by config key, as the manifest lists them.
+    digests: dict[str, str] = {}  # Hashes of the polygons that were read from them.
     not_covered: list[dict[str, str]] = []
     warnings: list[str] = []  # About the results, and published with them.
     notices: list[str] = []  # About this run alone.
     jobs: dict[str, Job] = {}
 
     def hashes(self, key: str) -> list[str]:
-        return [entry["sha256"] for entry in self.inputs.get(key, [])]
+        return [self.digests.get(key, ""), *(entry["sha256"] for entry in self.inputs.get(key, []))]
 
 
 def cache_folder(config: Config) -> Path:

@@ -11,10 +11,11 @@ from zonefit.files import sha256_of
 from zonefit.grids import sample
 from zonefit.grids.folder import find_grids
 from zonefit.pipeline.choose_grids import choose_grids, noaa_codes
-from zonefit.pipeline.choose_regions import choose_regions
+from zonefit.pipeline.choose_regions import Selection, choose_regions
 from zonefit.pipeline.naming import name_jobs
 from zonefit.pipeline.plan import Plan
 from zonefit.pipeline.provenance import input_entries
+from zonefit.pipeline.swap import outputs_of
 from zonefit.regions.counties import COUNTY_SOURCE, state_file
 
 
@@ -27,16 +28,18 @@ def make_plan(config: Config, *, dry_run: bool = False) -> Plan:
     )
     if config.has_grids:
         grids = config.grids
+        _check_crs(grids.crs)
         listing = find_grids(Path(grids.folder), grids.pattern, config.zoning_series) if grids.folder else None
         by_state = len(listing) > 1 and bool(noaa_codes(config) & set(listing)) if listing else not grids.sample
         selection = choose_regions(config, by_state=by_state)
         plan.warnings += selection.warnings
-        _note_inputs(plan, list(selection.shards))
+        _note_inputs(plan, selection)
         choose_grids(plan, selection, listing)
         plan.sample = sample.VOLUME in plan.volumes
         plan.source = sample.SOURCE if plan.sample else grids.source or _source_name(config)
     for gauge in config.gauges:
         plan.inputs[f"gauges.{gauge.name}"] = input_entries("gauge", gauge.input_files())
+    _check_inputs_survive(plan)
     name_jobs(plan)
     return plan
 
@@ -55,6 +58,21 @@ def _check_folders(config: Config) -> None:
             raise InputError(f"{key} names the folder that this run replaces. Give `results` a new folder.")
 
 
+def _check_inputs_survive(plan: Plan) -> None:
+    results = Path(plan.config.results).resolve()
+    outputs = {results / name for name in outputs_of(results)}
+    for entry in (entry for entries in plan.inputs.values() for entry in entries if entry["path"]):
+        if Path(entry["path"]).resolve() in outputs:
+            raise InputError(f"{entry['path']} is an input, and a result that this run replaces. Copy it elsewhere.")
+
+
+def _check_crs(text: str | None) -> None:
+    if text:
+        from zonefit.geometry import checked_crs
+
+        checked_crs(text, "grids.crs")
+
+
 def _source_name(config: Config) -> str:
     if config.grids.folder:
         return f"Grids in the folder {Path(config.grids.folder).resolve().name}"
@@ -62,12 +80,13 @@ def _source_name(config: Config) -> str:
     return "NOAA Atlas 14" if url == NOAA_URL else f"Atlas 14 mirror at {url.split('/')[2].rpartition('@')[2]}"
 
 
-def _note_inputs(plan: Plan, states: list[str]) -> None:
+def _note_inputs(plan: Plan, selection: Selection) -> None:
     config, zoning = plan.config, plan.config.zoning
-    if config.regions.file:
+    if selection.boundaries:
         plan.inputs["regions"] = _polygon_entries("regions", config.regions)
+        plan.digests["regions"] = selection.boundaries.digest()
     else:
-        for state in sorted(states):
+        for state in sorted(selection.shards):
             entry = {"role": "regions", "origin": f"{COUNTY_SOURCE}: {state}", "path": None}
             plan.inputs[f"regions.{state}"] = [entry | {"sha256": sha256_of(state_file(state))}]
     specs: dict[str, Polygons] = {f"custom.{index}": spec for index, spec in enumerate(zoning.custom)}
@@ -77,7 +96,7 @@ def _note_inputs(plan: Plan, states: list[str]) -> None:
         role = key.partition(".")[0]
         boundaries = read_boundaries(spec, f"zoning.{role}")
         plan.warnings += boundaries.warnings
-        plan.inputs[key] = _polygon_entries(role, spec)
+        plan.inputs[key], plan.digests[key] = _polygon_entries(role, spec), boundaries.digest()
         names = [area.name for area in boundaries.areas]
         if (governing := getattr(spec, "governing", None)) and governing not in names:
             raise InputError(f"zoning.custom.governing: {spec.file} has no zone {governing!r}. It has {listed(names)}.")

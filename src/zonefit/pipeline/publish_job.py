@@ -11,7 +11,7 @@ from zonefit.pipeline.plan import Plan, run_folder
 from zonefit.pipeline.provenance import manifest_of
 from zonefit.pipeline.receipts import Task, returned_by
 from zonefit.pipeline.summary import summary_of
-from zonefit.pipeline.swap import replace_folder
+from zonefit.pipeline.swap import outputs_of, replace_folder
 
 
 def publish(task: Task) -> list[str]:
@@ -40,7 +40,7 @@ def publish(task: Task) -> list[str]:
         history = History.of(run_folder(plan.config))
         replace_folder(results, fill, history.published)
         task.files += [results / name for name in (*sources, MANIFEST)]
-        tidy_cache(plan, history, [*sources, MANIFEST])
+        tidy_cache(plan, history, outputs_of(results))
     return summary_of(manifest, tables["summary"] if tables else [])
 
 

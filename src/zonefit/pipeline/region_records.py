@@ -15,7 +15,7 @@ from zonefit.pipeline.receipts import Task
 from zonefit.pipeline.zoner import Zoned, Zoner
 from zonefit.regions.field import RainField
 from zonefit.regions.gathering import Gathered
-from zonefit.regions.statistics import Statistics
+from zonefit.regions.statistics import Statistics, meets
 
 _MOST_MAP_PIXELS = 240
 
@@ -79,7 +79,8 @@ class Recorder:
             | {
                 "zones": len(zones),
                 "zones_lower_bound": zoned.bound,
-                "provably_least": is_met and len(zones) == zoned.bound,
+                "provably_least": is_met
+                and len(zones) == max(zoned.bound, 1 if meets(extent["error_pct"], region.target_pct) else 2),
                 "zones_plain_split": zoned.zoning.plain_count,
                 "border_km_before": zoned.zoning.border_km_before,
                 "border_km": zoned.zoning.border_km,

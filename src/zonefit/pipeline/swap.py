@@ -4,28 +4,33 @@ The new folder is built beside the old one, and two renames swap them. Files tha
 across. ``recover`` finishes or undoes a swap that was cut short.
 """
 
+import logging
 import shutil
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
 from zonefit.errors import InputError, listed
-from zonefit.files import read_json, write_json
+from zonefit.files import read_json, replacing, sha256_of, write_json
 from zonefit.manifest import MANIFEST
 
+log = logging.getLogger(__name__)
 _OURS = ".replaced.json"
+_STALE = ("", ".aux.xml", ".ovr", "-shm")  # An output, and what GIS programs leave beside it about its old content.
 
 
-def replace_folder(results: Path, fill: Callable[[Path], None], published: Collection[str]) -> None:
-    """Swap in the folder that ``fill`` writes. ``published`` names earlier outputs, should the manifest be lost."""
+def replace_folder(results: Path, fill: Callable[[Path], None], published: Mapping[str, str]) -> None:
+    """Swap in the folder that ``fill`` writes. ``published`` has earlier outputs' hashes, should the manifest be lost."""
     new, old = _beside(results)
     recover(results)
     new.mkdir(parents=True)
     try:
         fill(new)
         if results.exists():
-            ours = {*published, *_outputs(results)}
+            ours = {**published, **outputs_of(results)}
             _check_replaceable(results, new, ours)
+            _keep_edited(results, ours)
             write_json(new / _OURS, sorted(ours))
+            shutil.copymode(results, new)
             _set_aside(results, old)
         new.rename(results)
     finally:
@@ -37,8 +42,8 @@ def recover(results: Path) -> None:
     if old.exists() and not results.exists():
         old.rename(results)
     if old.exists():
-        ours = read_json(results / _OURS) if (results / _OURS).is_file() else _outputs(old)
-        _carry_over(old, results, {old / name for name in ours})
+        ours = read_json(results / _OURS) if (results / _OURS).is_file() else outputs_of(old)
+        _carry_over(old, results, {old / f"{name}{ending}" for name in ours for ending in _STALE})
     (results / _OURS).unlink(missing_ok=True)
     shutil.rmtree(new, ignore_errors=True)
 
@@ -47,14 +52,26 @@ def _beside(results: Path) -> tuple[Path, Path]:
     return results.with_name(f".{results.name}.new"), results.with_name(f".{results.name}.old")
 
 
-def _outputs(folder: Path) -> set[str]:
+def outputs_of(folder: Path) -> dict[str, str]:
+    """The hash of each file that a folder's manifest lists; the manifest's own is unknown."""
     try:
-        return {MANIFEST, *read_json(folder / MANIFEST)["outputs"]}
+        return {MANIFEST: "", **read_json(folder / MANIFEST)["outputs"]}
     except (OSError, ValueError, KeyError, TypeError):
-        return set()
+        return {}
 
 
-def _check_replaceable(results: Path, new: Path, ours: set[str]) -> None:
+def _keep_edited(results: Path, ours: Mapping[str, str]) -> None:
+    """Save a copy of any output that has changed, such as a GeoPackage to which a user added a layer."""
+    for name, sha256 in ours.items():
+        path = results / name
+        if sha256 and path.is_file() and (now := sha256_of(path)) != sha256:
+            copy = results.with_name(f"{results.name}-edited") / f"{path.stem}-{now[:8]}{path.suffix}"
+            with replacing(copy) as temporary:
+                shutil.copyfile(path, temporary)
+            log.warning("%s had been changed since it was published. That version is kept as %s.", name, copy)
+
+
+def _check_replaceable(results: Path, new: Path, ours: Collection[str]) -> None:
     if (results / "zones.gpkg-wal").exists():
         raise InputError(
             f"{results / 'zones.gpkg'} is open in QGIS or another program. Close it and run again. If nothing has it "

@@ -15,7 +15,6 @@ from zonefit.products.geopackage import Layer, write_geopackage
 from zonefit.products.kml import write_kml
 from zonefit.units import DEPTH_UNIT, INTENSITY_UNIT, format_duration
 
-_NAMES = ("region_id", "region", "zone")
 _ZONE_FIGURES = ("meets_target", "worst_deviation_pct", "coverage_pct", "method", "flags", "state", "source")
 _CURVE_FIGURES = ("fit_error_pct", "design_low_pct", "design_high_pct", "unit")
 
@@ -45,8 +44,8 @@ def _write_csvs(task: Task, folder: Path, run: Assembly) -> None:
     config, source = task.plan.config, task.plan.source
     tables.write_rows(folder / "audit.csv", tables.AUDIT_COLUMNS, run.zones.rows)
     tables.write_rows(folder / "regions.csv", tables.REGION_COLUMNS, run.regions.rows)
-    tables.write_depths(folder / "depths.csv", _NAMES, run.zones.depths, DEPTH_UNIT[config.units], source)
-    tables.write_depths(folder / "region_depths.csv", _NAMES[:2], run.regions.depths, DEPTH_UNIT[config.units], source)
+    paths = folder / "depths.csv", folder / "region_depths.csv"
+    tables.write_depths(*paths, run.zones.depths, run.regions.depths, DEPTH_UNIT[config.units], source)
     if config.fit:
         curves = [row | curve for row in run.zones.rows for curve in row["curves"]]
         tables.write_rows(folder / "coefficients.csv", tables.COEFFICIENT_COLUMNS, curves)
@@ -77,13 +76,15 @@ def _layers(run: Assembly) -> list[Layer]:
         row | own | {"unit": row["curves"][0]["unit"] if own else ""}
         for row, own in zip(run.zones.rows, coefficients, strict=True)
     ]
-    measured = (*_NAMES, "target_pct", "error_pct", "area_km2")
+    measured = (*tables.NAMES, "target_pct", "error_pct", "area_km2")
     zone_columns = (*measured, *_ZONE_FIGURES, *(_CURVE_FIGURES if names else ()), *names)
     region_columns = [name for name in tables.REGION_COLUMNS if name not in ("rezoned", "zones_plain_split")]
     layers = [
         Layer("zones", "MultiPolygon", run.zones.shapes, zone_columns, zone_rows),
         Layer("regions", "MultiPolygon", run.regions.shapes, region_columns, run.regions.rows),
-        Layer("lower_bound_cells", "Point", run.bound_cells.shapes, (*_NAMES[:2], "source"), run.bound_cells.rows),
+        Layer(
+            "lower_bound_cells", "Point", run.bound_cells.shapes, (*tables.NAMES[:2], "source"), run.bound_cells.rows
+        ),
         Layer("custom_zones", "MultiPolygon", run.custom_zones.shapes, (*measured, "source"), run.custom_zones.rows),
     ]
     return [layer for layer in layers if layer.rows]

@@ -1,76 +1,17 @@
 """zones.gpkg, with a default style for QGIS."""
 
-import errno
-import sqlite3
-from collections.abc import Mapping, Sequence
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import pyogrio
-import pyogrio.raw
-import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
-
-from zonefit.files import replacing
+from zonefit.products.layers import NO_DATE, Layer, write_layers
 from zonefit.products.pages import render
 
-# The tables' names that are SQL words, which ArcGIS refuses.
-_RENAMED = {"state": "state_code", "method": "zoning_method", "source": "data_source"}
-_NO_DATE = "1980-01-01T00:00:00.000Z"
 _ERROR_COLOURS = ("255,255,217", "237,248,177", "199,233,180", "127,205,187", "65,182,196")
 
 
-@dataclass(frozen=True)
-class Layer:
-    name: str
-    kind: str
-    shapes: Sequence[Any]
-    columns: Sequence[str]
-    rows: Sequence[Mapping[str, Any]]
-
-
 def write_geopackage(path: Path, layers: Sequence[Layer], crs: str, source: str, *, sample: bool) -> None:
-    """Write the layers, of which the first is ``zones``. Equal input gives equal bytes."""
-    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": _NO_DATE, "OGR_SQLITE_SYNCHRONOUS": "OFF"})
-    styles = _styles(layers[0], source if sample else "")
-    with replacing(path) as temporary:
-        try:
-            for layer in (*layers, styles):
-                pyogrio.raw.write(
-                    temporary,
-                    shapely.to_wkb(layer.shapes) if layer.kind else None,
-                    [_array([row.get(name) for row in layer.rows]) for name in layer.columns],
-                    [_RENAMED.get(name, name) for name in layer.columns],
-                    layer=layer.name,
-                    driver="GPKG",
-                    geometry_type=layer.kind or None,
-                    crs=crs if layer.kind else None,
-                    dataset_options={"VERSION": "1.2"},  # Older QGIS and ArcGIS warn of later versions.
-                    layer_options={"DESCRIPTION": f"{source}. Made by zonefit."},
-                )
-            _check_whole(temporary, (*layers, styles))
-        except (DataSourceError, DataLayerError, sqlite3.Error) as error:
-            raise OSError(errno.ENOSPC, f"GDAL could not write it ({str(error)[-120:]})") from None
-
-
-def _check_whole(path: Path, layers: Sequence[Layer]) -> None:
-    """GDAL only logs a write that fails as the file closes."""
-    with closing(sqlite3.connect(path)) as database:
-        for layer in layers:
-            for table in (layer.name, *([f"rtree_{layer.name}_geom"] if layer.kind else [])):
-                if database.execute(f"SELECT count(*) FROM {table}").fetchone()[0] != len(layer.rows):
-                    raise sqlite3.DatabaseError(f"{table} is incomplete")
-
-
-def _array(values: list[Any]) -> np.ndarray:
-    if all(isinstance(value, str) for value in values):
-        return np.array(values, object)
-    if all(isinstance(value, bool) for value in values):
-        return np.array(values, bool)
-    return np.array(values, np.int32 if all(isinstance(value, int) for value in values) else np.float64)
+    """Write the layers, of which the first is ``zones``."""
+    write_layers(path, [*layers, _styles(layers[0], source if sample else "")], crs, source)
 
 
 def _styles(zones: Layer, warning: str) -> Layer:
@@ -86,7 +27,7 @@ def _styles(zones: Layer, warning: str) -> Layer:
             "stylename": name,
             "styleqml": render(f"{name}.qml", classes=classes, warning=warning),
             "useasdefault": True,
-            "update_time": _NO_DATE,
+            "update_time": NO_DATE,
         }
         for name in ("zones", "regions")
     ]

@@ -12,7 +12,10 @@ from zonefit.regions.statistics import Statistics
 from zonefit.tabular.writer import rows_text, write_csv
 
 Row = Mapping[str, Any]
+# Each area's row, its grids, and its mean, min and max shaped (3, grid).
+Depths = Iterable[tuple[Row, Sequence[GridKey], NDArray]]
 
+NAMES = ("region_id", "region", "zone")
 _STORM = ("ari_yr", "duration_min")
 AUDIT_COLUMNS = (
     *("region_id", "region", "zone", "target_pct", "error_pct", "meets_target", "worst_deviation_pct"),
@@ -66,19 +69,24 @@ def write_rows(path: Path, columns: Sequence[str], rows: Sequence[Row]) -> None:
     write_csv(path, {name: [row.get(name) for row in rows] for name in columns})
 
 
-def write_depths(
-    path: Path, names: Sequence[str], areas: Iterable[tuple[Row, Sequence[GridKey], NDArray]], unit: str, source: str
-) -> None:
-    """A line for each area and grid, from mean, min and max shaped (3, grid). A nation has a million lines."""
+def write_depths(zones_path: Path, regions_path: Path, zones: Depths, regions: Depths, unit: str, source: str) -> None:
+    """A line for each area and grid. A nation has a million, and most are the same in both files."""
     ending, storms = rows_text([["", source]]), {}
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
-        stream.write(rows_text([[*names, *_DEPTH_COLUMNS]]))
-        for row, keys, depths in areas:
-            if id(keys) not in storms:
-                storms[id(keys)] = rows_text(keys).splitlines()
-            start = rows_text([[*(row[name] for name in names), ""]])[:-1]
-            figures = zip(storms[id(keys)], *depths.tolist(), Statistics(*depths).error_pct().tolist(), strict=True)
-            stream.writelines(
-                f"{start}{storm},{mean:.6g},{low:.6g},{high:.6g},{unit},{error:.3f}{ending}"
-                for storm, mean, low, high, error in figures
-            )
+    figures: dict[bytes, list[str]] = {}
+
+    def lines(keys: Sequence[GridKey], depths: NDArray) -> list[str]:
+        if id(keys) not in storms:
+            storms[id(keys)] = rows_text(keys).splitlines()
+        columns = zip(storms[id(keys)], *depths.tolist(), Statistics(*depths).error_pct().tolist(), strict=True)
+        return [
+            f"{storm},{mean:.6g},{low:.6g},{high:.6g},{unit},{error:.3f}" for storm, mean, low, high, error in columns
+        ]
+
+    for path, names, areas in ((regions_path, NAMES[:2], regions), (zones_path, NAMES, zones)):
+        with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
+            stream.write(rows_text([[*names, *_DEPTH_COLUMNS]]))
+            for row, keys, depths in areas:
+                known = f"{id(keys)}".encode() + depths.tobytes()
+                own = figures[known] = figures.get(known) or lines(keys, depths)
+                start = rows_text([[*(row[name] for name in names), ""]])[:-1]
+                stream.write(start + (ending + start).join(own) + ending)

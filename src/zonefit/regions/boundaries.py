@@ -1,8 +1,10 @@
 """Reading a user's polygons, in any format and CRS that GDAL reads."""
 
+import hashlib
 import warnings
 import zipfile
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,12 +14,11 @@ import pyogrio
 import pyogrio.raw
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
-from pyproj.exceptions import CRSError
 from shapely import MultiPolygon
 
 from zonefit.config.schema import Polygons
 from zonefit.errors import InputError, did_you_mean, listed
-from zonefit.geometry import crs_of, polygons_of, repaired
+from zonefit.geometry import checked_crs, crs_of, polygons_of, repaired
 
 MOST_VERTICES = 50_000_000
 MOST_EXPANDED_BYTES = 4_000_000_000
@@ -38,6 +39,11 @@ class Boundaries:
     crs: str
     warnings: list[str]
 
+    def digest(self) -> str:
+        """A hash of what was read, which a file's own hash misses where it points at other files."""
+        content = [self.crs, *((area.id, area.name, area.outline.wkb_hex) for area in self.areas)]
+        return hashlib.sha256(repr(content).encode()).hexdigest()
+
 
 def read_boundaries(spec: Polygons, key: str) -> Boundaries:
     """Valid 2-D areas with unique codes, in the file's order. ``key`` is the config section, for messages."""
@@ -50,8 +56,12 @@ def read_boundaries(spec: Polygons, key: str) -> Boundaries:
         raise InputError(f"{path} has over {MOST_VERTICES:,} vertices. Simplify it, or keep only the areas you need.")
     _check_coordinates(path, shapely.get_coordinates(geometries), crs, key)
 
-    ids = _column(path, columns, spec.id, _ID_COLUMNS, f"{key}.id")
-    names = _column(path, columns, spec.name, _NAME_COLUMNS, f"{key}.name")
+    names = next(_columns(path, columns, spec.name, _NAME_COLUMNS, f"{key}.name"), None)
+    codes = _columns(path, columns, spec.id, _ID_COLUMNS, f"{key}.id")
+    # A column that only looks like codes, such as the Id of 0 that ArcGIS adds, is passed over.
+    ids = next(
+        (own for own in codes if spec.id or len(set(own)) == len(set(zip(own, names or own, strict=True)))), None
+    )
     labels: dict[str, str] = {}
     notes, parts = [], defaultdict(list)
     for row, geometry in enumerate(geometries):
@@ -95,34 +105,41 @@ def _read_layer(path: Path, spec: Polygons, key: str) -> tuple[dict[str, Any], n
         raise InputError(f"{key}.file: {path} does not exist. Paths are relative to the working folder.")
     try:
         with warnings.catch_warnings(action="ignore"):
-            layers = {
-                name: source
-                for source in _datasets(path)
-                for name, kind in pyogrio.list_layers(source)
-                if kind and not any(word in kind for word in ("Point", "Line"))
-            }
+            layers = _polygon_layers(path)
             if not layers:
                 raise InputError(f"{path} holds no polygons. Give a file of areas, not of points or lines.")
             if spec.layer not in layers and (spec.layer or len(layers) > 1):
                 raise InputError(f"{path} has the polygon layers {listed(layers)}. Set {key}.layer to one of them.")
-            layer = spec.layer or next(iter(layers))
-            meta, shapes, values = _decoded(layers[layer], layer, spec.encoding)
+            return _decoded(*layers[spec.layer or next(iter(layers))], spec)
     except (DataSourceError, DataLayerError, zipfile.BadZipFile, UnicodeError, LookupError) as error:
         raise InputError(
             f"{path} cannot be read as polygons ({str(error).partition(';')[0]}). A shapefile needs its .shx and .dbf "
             "beside it. Or save the layer again as a GeoPackage."
         ) from None
-    return meta, shapes, dict(zip(meta["fields"], values, strict=True))
 
 
-def _decoded(source: str, layer: str, encoding: str | None) -> tuple[dict[str, Any], np.ndarray, list[np.ndarray]]:
+def _polygon_layers(path: Path) -> dict[str, tuple[str, str]]:
+    """Each layer's dataset and name, by what the user calls it: its name, or its path in a zip where names repeat."""
+    found = [
+        (source, name)
+        for source in _datasets(path)
+        for name, kind in pyogrio.list_layers(source)
+        if kind and not any(word in kind for word in ("Point", "Line"))
+    ]
+    if len({name for _, name in found}) == len(found):
+        return {name: (source, name) for source, name in found}
+    return {f"{source.rpartition('}/')[2]}:{name}": (source, name) for source, name in found}
+
+
+def _decoded(source: str, layer: str, spec: Polygons) -> tuple[dict[str, Any], np.ndarray, dict[str, np.ndarray]]:
     """Read a layer. Text in a shapefile that declares no code page is UTF-8 if it can be, else Windows-1252."""
-    meta, _, shapes, values = pyogrio.raw.read(source, layer=layer, encoding=encoding)
-    if not encoding and meta["encoding"].upper() == "ISO-8859-1":
-        values = [
-            np.array([_redecoded(text) for text in column]) if column.dtype == object else column for column in values
-        ]
-    return meta, shapes, values
+    meta, fids, shapes, values = pyogrio.raw.read(source, layer=layer, encoding=spec.encoding, return_fids=True)
+    columns = dict(zip(meta["fields"], values, strict=True))
+    if not spec.encoding and meta["encoding"].upper() == "ISO-8859-1":
+        columns = {name: np.array(list(map(_redecoded, column.tolist())), object) for name, column in columns.items()}
+    if spec.id and (primary_key := pyogrio.read_info(source, layer=layer)["fid_column"]):
+        columns.setdefault(primary_key, fids)
+    return meta, shapes, columns
 
 
 def _redecoded(text: Any) -> Any:
@@ -137,7 +154,8 @@ def _redecoded(text: Any) -> Any:
 def _datasets(path: Path) -> list[str]:
     """GDAL's names for the datasets in a file: itself, or those at any depth of a zip or KMZ."""
     if path.suffix.lower() not in (".zip", ".kmz"):
-        return [str(path.absolute())]
+        # pyogrio takes a "!" in a plain path for the mark of an archive's member.
+        return [f"/vsisubfile/0_0,{path.absolute()}" if "!" in str(path.absolute()) else str(path.absolute())]
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MOST_EXPANDED_BYTES:
             raise InputError(f"{path} expands past {MOST_EXPANDED_BYTES:,} bytes. Unpack it, or clip it to your area.")
@@ -148,11 +166,9 @@ def _datasets(path: Path) -> list[str]:
 
 
 def _crs(path: Path, declared: str | None, given: str | None, key: str) -> str:
-    try:
-        # A GeoPackage without a CRS still names one, "Undefined".
-        known = [text for text in (declared, given) if text and not crs_of(text).name.lower().startswith("undefined")]
-    except CRSError:
-        raise InputError(f"{key}.crs: {given!r} is not a CRS. Give a code such as EPSG:4269.") from None
+    texts = (declared, given and checked_crs(given, f"{key}.crs"))
+    # A GeoPackage without a CRS still names one, "Undefined".
+    known = [text for text in texts if text and not crs_of(text).name.lower().startswith("undefined")]
     if not known:
         raise InputError(f"{path} has no CRS. Put its .prj beside it, or set {key}.crs, as in `crs: EPSG:4269`.")
     if len(known) == 2 and not crs_of(known[0]).equals(crs_of(known[1]), ignore_axis_order=True):
@@ -170,18 +186,19 @@ def _check_coordinates(path: Path, points: np.ndarray, crs: str, key: str) -> No
         )
 
 
-def _column(
+def _columns(
     path: Path, columns: dict[str, np.ndarray], wanted: str | None, usual: tuple[str, ...], key: str
-) -> list[str] | None:
-    """A column as text: the one asked for, or else the first of the usual ones that has values."""
+) -> Iterator[list[str]]:
+    """Columns as text: the one asked for, or else those of the usual ones that have values."""
     by_lower = {name.lower(): name for name in columns}
     if wanted and wanted.lower() not in by_lower:
         hint = did_you_mean(wanted, columns) or f" It has {listed(columns, 20) or 'none'}."
         raise InputError(f"{key}: {path} has no column {wanted!r}.{hint}")
     for name in [wanted.lower()] if wanted else usual:
         if name in by_lower and any(texts := [_text(value) for value in columns[by_lower[name]].tolist()]):
-            return texts
-    return None
+            yield texts
+        elif wanted:
+            raise InputError(f"{key}: the column {wanted!r} of {path} is empty. Choose another.")
 
 
 def _text(value: Any) -> str:

@@ -11,7 +11,6 @@ from zonefit.errors import InputError
 from zonefit.grids.lattice import Lattice
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.reading import GridFile
-from zonefit.grids.stack import gather, stack_of
 from zonefit.regions.cells import CellRule, Cells, cells_of
 from zonefit.regions.field import RainField
 
@@ -26,6 +25,7 @@ class Volume:
 
     files: Mapping[GridKey, GridFile]
     lattice: Lattice
+    is_lazy: bool = True  # Whether to read through the xarray stack. Loading it takes longer than reading one county.
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,13 @@ def _depths_at(volume: Volume, keys: Sequence[GridKey], rows: NDArray, cols: NDA
     if not inside.any():
         return np.full((len(keys), len(rows)), np.nan, np.float32)
     block_rows, block_cols = (range(axis[inside].min(), axis[inside].max() + 1) for axis in (rows, cols))
-    stack = stack_of(volume.files, volume.lattice, block_rows, block_cols)
-    depths = gather(stack, keys, (rows - block_rows.start) * inside, (cols - block_cols.start) * inside)
+    rows, cols = (rows - block_rows.start) * inside, (cols - block_cols.start) * inside
+    if volume.is_lazy:
+        from zonefit.grids.stack import gather, stack_of
+
+        depths = gather(stack_of(volume.files, volume.lattice, block_rows, block_cols), keys, rows, cols)
+    else:
+        block = [slice(axis.start, axis.stop) for axis in (block_rows, block_cols)]
+        depths = np.stack([volume.files[key].read(*block).depths_in()[rows, cols] for key in keys])
     depths[:, ~inside] = np.nan
     return depths

@@ -40,8 +40,11 @@ def _counts(order: Order, row: Row, zones: Mapping[str, Row], method: str) -> It
     yield from unlike(row, {"zones": len(zones)}, "the zones published")
     is_met = all(is_true(own.get("meets_target")) for own in zones.values())
     if "zones_lower_bound" in row:
-        is_least = is_met and row["zones_lower_bound"] == len(zones)
-        yield from unlike(row, {"provably_least": is_least}, "its zones and bound")
+        # Two zones are also the least where the undivided region misses its target, which rounding can hide.
+        margin = row["error_pct"] - row["target_pct"]
+        is_least = is_met and (row["zones_lower_bound"] == len(zones) or (len(zones) == 2 and margin > 0))
+        if abs(margin) > 0.001 or len(zones) != 2:
+            yield from unlike(row, {"provably_least": is_least}, "its zones and bound")
     if method in ("none", "governing") and len(zones) > 1:
         yield f"it has {len(zones)} zones, but method {method} gives one"
     if method == "isohyet" and order.max_zones and len(zones) > order.max_zones:
