@@ -55,7 +55,7 @@ def run_job(receipt: Path, log: Path, threads: int) -> None:
 
 
 def _spare_pandas() -> None:
-    """pyogrio loads pandas and geopandas if it can. That takes a third of a second, and these jobs pass it only arrays."""
+    """pyogrio loads pandas and geopandas if it can. That takes 0.3 s, and these jobs pass it only arrays."""
     names = ("geopandas", "pandas")
     sys.modules.update(dict.fromkeys(names))  # type: ignore[arg-type]
     try:

@@ -19,7 +19,7 @@ _STALE = ("", ".aux.xml", ".ovr", "-shm")  # An output, and what GIS programs le
 
 
 def replace_folder(results: Path, fill: Callable[[Path], None], published: Mapping[str, str]) -> None:
-    """Swap in the folder that ``fill`` writes. ``published`` has earlier outputs' hashes, should the manifest be lost."""
+    """Swap in the folder that ``fill`` writes. ``published`` stands in for a manifest that is lost."""
     new, old = _beside(results)
     recover(results)
     new.mkdir(parents=True)
