@@ -183,3 +183,11 @@ def test_refusals(tmp_path, ozarks_results):
         compare(table(tmp_path / "twice.csv", "county", "DeWitt,50", "De Witt,60"), travis, tmp_path)
     assert "does not exist" in zonefit("compare", "absent.csv", travis, "--out", tmp_path / "out", ok=False).stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_another_page_is_not_overwritten(tmp_path):
+    side = table(tmp_path / "side.csv", "county", "Travis,60")
+    (tmp_path / "index.html").write_text("A report", encoding="utf-8")
+    with pytest.raises(InputError, match="another index"):
+        compare(side, side, tmp_path)
+    assert (tmp_path / "index.html").read_text(encoding="utf-8") == "A report"

@@ -123,3 +123,27 @@ def test_an_input_is_never_overwritten(tmp_path):
 )
 def test_refusals(arguments, words):
     assert words in zonefit(*arguments, ok=False).stderr
+
+
+def test_a_gauge_folder_gives_its_published_curves(data, tmp_path):
+    (file,) = (data / "gauges/eccc").glob("*TORONTO*")
+    zonefit("gauge", file, "--objective", "minimax", "--out", tmp_path)
+
+    def curves(lines):
+        return [[float(row[name]) for name in ("ari_yr", "e", "b", "d")] for row in csv.DictReader(lines)]
+
+    published = curves((tmp_path / "coefficients.csv").read_text(encoding="utf-8").splitlines())
+    assert curves(zonefit("fit", tmp_path, "--format", "csv").stdout.splitlines()) == published
+    assert curves(zonefit("export", tmp_path, "--to", "coefficients").stdout.split("\n\n")[1].splitlines()) == published
+    assert curves(zonefit("fit", tmp_path, "--objective", "log", "--format", "csv").stdout.splitlines()) != published
+    _, e, b, d = published[0]
+    storm = rows_of(zonefit("storm", tmp_path, "--curve", "--ari", "2", "--duration", "1h", "--format", "csv"))
+    assert float(storm[-1]["cumulative"]) == pytest.approx(b / (60 + d) ** e)
+
+
+def test_fit_gives_a_runs_published_curves(sample_results):
+    done = zonefit("fit", sample_results, "--format", "csv")
+    assert done.stderr.count("as published") == done.stderr.count("Site:") > 1
+    with (sample_results / "coefficients.csv").open(encoding="utf-8") as stream:
+        published = sorted(float(row["b"]) for row in csv.DictReader(stream))
+    assert sorted(float(row["b"]) for row in rows_of(done)) == published

@@ -138,7 +138,8 @@ def test_a_runaway_fit_is_reported_and_a_name_stays_text(tmp_path):
     lines = [f"{name},{2001 + year},{short},{long}\n" for year, (short, long) in enumerate(pairs)]
     (tmp_path / "invented.csv").write_text("station,year,1h,6h\n" + "".join(lines), encoding="utf-8")
     study = write_gauge_curves(tmp_path / "invented.csv", tmp_path / "out", unit="mm")
-    assert "No depths at 1h. GEV by L-moments runs away" in study.warnings[0]
+    assert "2007 has 50.0 mm in 1h" in study.warnings[0]
+    assert "No depths at 1h. GEV by L-moments runs away" in study.warnings[1]
     assert any("record is short" in warning for warning in study.warnings)
     assert {(row["station"], row["duration_min"]) for row in rows(tmp_path / "out/depths.csv")} == {(name, "360")}
     assert "<Co>" not in (tmp_path / "out/report.html").read_text("utf-8")

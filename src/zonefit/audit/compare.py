@@ -58,6 +58,8 @@ def compare(
     for name in _FILES:
         if (out / name).resolve() in (old.resolve(), new.resolve()):
             raise InputError(f"The comparison would replace its own input, {out / name}. Choose another folder.")
+    if (out / "index.html").exists() and not (out / "changes.csv").exists():
+        raise InputError(f"{out} has another index.html, which would be lost. Choose another folder.")
     changes = find_changes(*read_sides(old, new, new_label), durations_min)
     sample = changes.old.sample or changes.new.sample
     source = f"old: {changes.old.source}; new: {changes.new.source}"

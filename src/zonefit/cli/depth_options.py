@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from zonefit.cli.options import ObjectiveName
 from zonefit.errors import InputError
 
 _TABLES = ("audit", "coefficients", "depths", "maxima", "region_depths", "regions", "sweep")
@@ -31,6 +32,10 @@ BoundOption = Annotated[
 UrlOption = Annotated[str | None, typer.Option("--url", help="Another address for NOAA's point service.")]
 DurationsOption = Annotated[
     str | None, typer.Option("--durations", help="Durations to fit, as 5m-24h or 5m,1h,6h. Default: 5m-72h.")
+]
+FitObjectiveOption = Annotated[
+    ObjectiveName | None,
+    typer.Option("--objective", case_sensitive=False, help="What the fit minimises. Default: log, or a folder's own."),
 ]
 PlotOption = Annotated[Path | None, typer.Option("--plot", help="Draw it to this .png, .svg or .pdf file.")]
 

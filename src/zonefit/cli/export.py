@@ -10,6 +10,7 @@ import typer
 from zonefit.cli.depth_options import (
     BoundOption,
     DurationsOption,
+    FitObjectiveOption,
     SourceArgument,
     StationOption,
     UnitOption,
@@ -17,7 +18,7 @@ from zonefit.cli.depth_options import (
     plain,
     protect,
 )
-from zonefit.cli.options import AtOption, CountyOption, ObjectiveName, SeriesOption, UnitsOption, ZoneOption
+from zonefit.cli.options import AtOption, CountyOption, SeriesOption, UnitsOption, ZoneOption
 
 
 class LayoutName(StrEnum):
@@ -42,9 +43,7 @@ def command(
     unit: UnitOption = None,
     bound: BoundOption = None,
     url: UrlOption = None,
-    objective: Annotated[
-        ObjectiveName | None, typer.Option(case_sensitive=False, help="For a table's coefficients. Default: log.")
-    ] = None,
+    objective: FitObjectiveOption = None,
     durations: DurationsOption = None,
 ) -> None:
     """Write a zone's or a site's depths or coefficients for drainage software."""

@@ -10,6 +10,7 @@ import typer
 from zonefit.cli.depth_options import (
     BoundOption,
     DurationsOption,
+    FitObjectiveOption,
     PlotOption,
     StationOption,
     UnitOption,
@@ -21,8 +22,6 @@ from zonefit.cli.options import (
     AtOption,
     Format,
     FormatOption,
-    ObjectiveName,
-    ObjectiveOption,
     SeriesOption,
     UnitsOption,
 )
@@ -52,7 +51,7 @@ def command(
         typer.Argument(help="NOAA point exports, depth or intensity tables, or gauge folders.", show_default=False),
     ] = None,
     at: AtOption = None,
-    objective: ObjectiveOption = ObjectiveName.log,
+    objective: FitObjectiveOption = None,
     form: Annotated[
         FormChoice, typer.Option(case_sensitive=False, help="The equation; all compares them.")
     ] = FormChoice.ebd,
@@ -72,6 +71,7 @@ def command(
 ) -> None:
     """Fit intensity curves to point estimates, from files or from NOAA's service (--at)."""
     from zonefit.curves.fitted import fit_curves
+    from zonefit.curves.folders import published_curves
     from zonefit.curves.forms import FORMS
     from zonefit.curves.reading import read_depth_tables
     from zonefit.products.sources import open_depth_table, refuse_options
@@ -85,6 +85,8 @@ def command(
     shown = plain(tc_min=None if tc is None else parse_duration(tc), interpolation=interpolation, units=units)
     reading = plain(station=station, series=series, unit=unit, bound=bound)
     forms = [name for name in FORMS if (name, objective) != ("cef", "press")] if form == "all" else [form.value]
+    fitting = plain(objective=objective or "log", durations=durations)
+    refit = form != "ebd" or any((objective, durations, unit, bound))
     fits, failures = [], []
     sources: list[Path | None] = [*files] if files else [None]
     for file in sources:
@@ -92,8 +94,9 @@ def command(
             tables = (
                 read_depth_tables(file, **reading) if file else [open_depth_table(**plain(at=at, url=url), **reading)]
             )
+            kept = {} if refit or not file else published_curves(file, tables)
             fits += [
-                (table, fit_curves(table, **plain(objective=objective, form=name, durations=durations)))
+                (table, kept[table] if table in kept else fit_curves(table, **fitting, **plain(form=name)))
                 for table in tables
                 for name in forms
             ]

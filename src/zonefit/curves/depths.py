@@ -78,7 +78,7 @@ class DepthTable:
     def select(self, *, durations_min: ArrayLike | None = None, aris_yr: ArrayLike | None = None) -> Self:
         """The table at some of its own durations and ARIs."""
         columns = _positions(self.durations_min, durations_min, f"{self.label} has no duration", format_duration)
-        rows = _positions(self.aris_yr, aris_yr, f"{self.label} has no ARI", "{:g} years".format)
+        rows = _positions(self.aris_yr, aris_yr, f"{self.label} has no ARI", _years)
         return replace(
             self,
             durations_min=self.durations_min[columns],
@@ -101,6 +101,10 @@ class DepthTable:
         scale, back = (np.log, np.exp) if method == "log" else (np.positive, np.positive)
         at, known = scale(np.asarray(duration_min, dtype=float)), scale(self.durations_min)
         return back([np.interp(at, known, row, left=np.nan, right=np.nan) for row in scale(self.intensity_in_h)])
+
+
+def _years(ari_yr: float) -> str:
+    return "1 year" if ari_yr == 1 else f"{ari_yr:g} years"
 
 
 def _positions(axis: Floats, wanted: ArrayLike | None, missing: str, show: Callable[[float], str]) -> list[int]:

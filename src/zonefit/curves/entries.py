@@ -6,9 +6,10 @@ import numpy as np
 
 from zonefit.curves.depths import DepthTable
 from zonefit.curves.equation import Floats
-from zonefit.curves.labels import Unit
+from zonefit.curves.plausibility import implausibly_small, impossible
 from zonefit.errors import InputError, listed
-from zonefit.units import Series, Units, format_duration, inches_per
+from zonefit.tabular.rain_units import Unit
+from zonefit.units import Series, format_duration
 
 MAX_DURATIONS, MAX_ARIS = 5000, 200
 # Rounding that can move a value by more than this is worth a warning.
@@ -25,6 +26,7 @@ class Entries:
     unit: Unit | None = None
     series: Series | None = None
     called_intensity: bool = False
+    names_a_unit: bool = False
     site: tuple[float, float] | None = None
     notes: list[str] = field(default_factory=list)
     values: dict[tuple[float, float], float] = field(default_factory=dict)
@@ -42,16 +44,22 @@ class Entries:
         notes = list(self.notes)
         aris, durations, values = self._grid(notes)
         unit = self._unit(given, durations, values, notes)
-        depth = values * inches_per(unit.length) * (durations / unit.per_min if unit.per_min else 1)
+        depth = values * unit.inches * (durations / unit.per_min if unit.per_min else 1)
         if aris.size > 1 and (depth[-1] < depth[0]).all():
             raise InputError(
                 f"{self.where}: rarer storms have less rain, so the headings cannot be ARIs in years. "
                 "Write probabilities as 1% or 1/100."
             )
-        units: Units = "english" if unit.length.endswith("in") else "si"
+        for row, column in np.argwhere(impossible(depth, durations))[:1]:
+            raise InputError(
+                f"{self.where}: the {aris[row]:g}-year {format_duration(durations[column])} value, "
+                f"{values[row, column]:g} {unit}, is more than has ever been measured. Mend it, or give --unit."
+            )
+        if implausibly_small(depth[0], durations):
+            notes.append(f"Warning: in '{unit}', these storms are small even for a desert. Check the unit; see --unit.")
         notes += _rounding_notes(durations, values) + _order_notes(aris, durations, depth)
         said = tuple(dict.fromkeys(notes))
-        return DepthTable(durations, aris, depth, units, self.series, self.origin, self.name, said, self.site)
+        return DepthTable(durations, aris, depth, unit.system, self.series, self.origin, self.name, said, self.site)
 
     def _grid(self, notes: list[str]) -> tuple[Floats, Floats, Floats]:
         """ARIs, durations and values, without the ARIs that are all blank and the durations that have a blank."""
@@ -92,12 +100,16 @@ class Entries:
             per_min = 60.0
             notes.append("Warning: the values fall with duration, so they were read as intensities per hour.")
         if stated:
-            unit = Unit(stated.length, per_min)
+            unit = stated._replace(per_min=per_min)
             if given:
                 notes.append(
                     f"The file was read as '{unit}', as asked" + (f"; it says '{self.unit}'." if self.unit else ".")
                 )
             return unit
+        if self.names_a_unit:
+            raise InputError(
+                f"{self.where}: its headings do not give one plain unit of rain. Say which it is with --unit."
+            )
         # An hour's rain anywhere on Earth is under 12 in, and a design hour is over 3.5 mm.
         column = np.abs(np.log(durations / 60)).argmin()
         depth = values[:, column] * (durations[column] / per_min if per_min else 1)

@@ -17,6 +17,8 @@ from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Units, format_duration, p
 
 # The durations of a default fit, as in a pipeline run.
 DEFAULT_RANGE_MIN = (5.0, 4320.0)
+# The default fit misses NOAA's tables by up to about 15%.
+_POOR_FIT_PCT = 25
 
 Durations = str | Sequence[str | float] | Floats
 
@@ -29,12 +31,14 @@ class Curves:
     ----------
     table : the depths that were fitted, with their units, series and origin.
     values : (3, A) the published coefficients, for in/h, in the order of the form's names.
+    is_published : whether they were read from a folder's coefficients.csv, and not fitted just now.
     """
 
     table: DepthTable
     values: Floats
     form: FormName = "ebd"
     objective: Objective = "log"
+    is_published: bool = False
 
     @property
     def aris_yr(self) -> Floats:
@@ -69,10 +73,15 @@ class Curves:
         return np.less(tc_min, self.range_min[0]) | np.greater(tc_min, self.range_min[1])
 
     def warnings(self) -> list[str]:
-        """Faults of shape within the fitted range: curves that cross, and depth that falls with duration."""
+        """Faults within the fitted range: a poor fit, curves that cross, and depth that falls with duration."""
         t = np.geomspace(*self.range_min, 400)
         depth = self.intensity(t) * t
         found = []
+        if (error := self.fit_error_pct).max() > _POOR_FIT_PCT:
+            found.append(
+                f"The {self.aris_yr[error.argmax()]:g}-year curve misses its own depths by up to {error.max():.0f}%. "
+                "Check the depths, and fit fewer --durations or design from the table."
+            )
         for row in np.flatnonzero((depth[1:] < depth[:-1]).any(axis=1)):
             where = t[depth[row + 1] < depth[row]]
             found.append(
@@ -92,7 +101,8 @@ class Curves:
             f"Equation: {self.equation}, with I in {INTENSITY_UNIT[units or self.table.units]} and {timed} in minutes"
             + ("; one d for all ARIs" if self.form == "shared-d" else ""),
             f"Fitted to {self.table.durations_min.size} durations from {low} to {high} by the {self.objective} "
-            f"objective; fit error up to {self.fit_error_pct.max():.2f}%",
+            f"objective; fit error up to {self.fit_error_pct.max():.2f}%"
+            + ("; as published in coefficients.csv" if self.is_published else ""),
             *(f"Warning: {warning[0].lower()}{warning[1:]}" for warning in self.warnings()),
         ]
 

@@ -1,32 +1,19 @@
-"""What the words around a table's numbers say: durations, ARIs, units and series."""
+"""What the words around a table's numbers say: durations, ARIs and series."""
 
 import re
 import unicodedata
 from typing import NamedTuple
 
 from zonefit.errors import InputError
+from zonefit.tabular.rain_units import without_units
 from zonefit.tabular.reader import Table
-from zonefit.units import Series, depth_unit, parse_duration
+from zonefit.units import Series, parse_duration
 
 _NUMBER = r"(\d[\d.,]*(?: \d{3}|e[-+]?\d+)?|\.\d+)"
 _TIME = r"m|mins?|minutes?|h|hrs?|hours?|d|days?"
 _PREFIX = r"(?:(?:t|tr|rp|ari|p|i|d|depth|intensity)[\s_=]*)?"
 _DURATION = re.compile(rf"{_PREFIX}{_NUMBER}[\s_-]*({_TIME})?")
 _ARI = re.compile(rf"{_PREFIX}(1\s*/\s*)?{_NUMBER}[\s_-]*(y|yrs?|years?|a|%|% ?aep)?")
-_LENGTH = re.compile(
-    r"(?<![a-z])(inch(?:es)?|(?:milli|centi)met(?:er|re)s?|mm|cm|(?<=[(\[_])in(?=[)\]_]|\.\))|(?<=_)in\b|in(?=\.? ?/))"
-    rf"(?:\.?\s*(?:/|_|per )\s*({_TIME}))?(?![a-z])"
-)
-
-
-class Unit(NamedTuple):
-    """A unit of rain: a length, and for a rate the minutes that it is per."""
-
-    length: str
-    per_min: float | None = None
-
-    def __str__(self) -> str:
-        return self.length + {0: "", 1: "/min", 60: "/h", 1440: "/day"}[int(self.per_min or 0)]
 
 
 class Label(NamedTuple):
@@ -62,8 +49,9 @@ def ari_label(table: Table, cell: str) -> Label | None:
 
 def time_unit(words: str) -> str:
     """The unit of time that a heading such as ``Duration (hr)`` or ``duration_min`` gives; or nothing."""
-    without_rates = _LENGTH.sub(" ", words.lower())
-    match = re.search(r"(?<![a-z\d-])(mins?|minutes?|h|hrs?|hours?|days?|(?<=\()[md](?=\)))(?![a-z])", without_rates)
+    match = re.search(
+        r"(?<![a-z\d-])(mins?|minutes?|h|hrs?|hours?|days?|(?<=\()[md](?=\)))(?![a-z])", without_units(words)
+    )
     return match[1] if match else ""
 
 
@@ -76,7 +64,14 @@ def minutes_of(labels: list[Label], heading: str, name: str) -> list[float]:
             f"{name}: the duration {bare[0]:g} has no unit, and could be minutes, hours or days. "
             "Write durations as 15m or 2h, or head them 'Duration (min)' or 'Duration (h)'."
         )
-    return [parse_duration(f"{label.number:f}{label.unit or unit}") for label in labels]
+    return [_minutes(label.number, label.unit or unit) for label in labels]
+
+
+def _minutes(number: float, unit: str) -> float:
+    """Hours that are whole minutes to the decimals given are those minutes: 0.083 h is 5 min, not 4.98."""
+    minutes, decimals = parse_duration(f"{number:f}{unit}"), len(f"{number:f}".rstrip("0").partition(".")[2])
+    is_rounded = unit.startswith("h") and decimals > 1 and round(round(minutes) / 60, decimals) == number
+    return float(round(minutes)) if is_rounded else minutes
 
 
 def years_of(labels: list[Label], heading: str, name: str) -> list[float]:
@@ -89,23 +84,6 @@ def years_of(labels: list[Label], heading: str, name: str) -> list[float]:
     if max(bare) >= whole:
         raise InputError(f"{name}: the AEP {max(bare):g} has no unit. Write AEPs as 1%, 0.01 or 1/100.")
     return [label.number if label.unit else round(whole / label.number, 6) for label in labels]
-
-
-def parse_unit(text: str) -> Unit:
-    """A unit typed by a user or held in a ``unit`` column: ``mm``, ``in/h``, ``inches per hour``."""
-    length, *per = re.split(r"\s*(?:/|\bper\b)\s*(?=[a-z])", text.strip(" .").lower(), maxsplit=1)
-    if per and not re.fullmatch(_TIME, per[0]):
-        raise InputError(f"{text!r} is not a unit of rain. Use in, mm, in/h or mm/h.")
-    return Unit(depth_unit(length), parse_duration(f"1{per[0]}") if per else None)
-
-
-def stated_unit(words: str, name: str) -> Unit | None:
-    """The unit of rain that titles and headings give, if any."""
-    words = unicodedata.normalize("NFKC", words).lower()
-    found = {parse_unit(f"{length}/{per}" if per else length) for length, per in _LENGTH.findall(words)}
-    if len({unit.length for unit in found}) > 1 or re.search(r"\bl\s*/\s*\(?s|hundredth|thousandth|tenth", words):
-        raise InputError(f"{name}: its headings do not give one plain unit of rain. Say which it is with --unit.")
-    return max(found, key=lambda unit: unit.per_min or 0, default=None)
 
 
 def stated_series(words: str) -> Series | None:

@@ -3,18 +3,10 @@
 import re
 
 from zonefit.curves.entries import Entries
-from zonefit.curves.labels import (
-    Unit,
-    ari_label,
-    duration_label,
-    minutes_of,
-    parse_unit,
-    stated_series,
-    stated_unit,
-    years_of,
-)
+from zonefit.curves.labels import ari_label, duration_label, minutes_of, stated_series, years_of
 from zonefit.curves.wide import Bound
 from zonefit.errors import InputError, listed
+from zonefit.tabular.rain_units import Unit, names_a_unit, parse_unit, stated_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
 from zonefit.units import format_duration
 
@@ -38,6 +30,12 @@ def read_long(table: Table, name: str, bound: Bound | None) -> list[Entries]:
             titles = " ".join(" ".join(above) for above in table.rows[:row])
             return _entries(table.below(row), name, titles, (duration[0], ari[0], value[0]), bound)
     return []
+
+
+def site_names(table: Table) -> list[str]:
+    """Each row's site, from all the columns that name one; blank where there are none."""
+    columns = [table.texts(column) for name in _SITE_COLUMNS if (column := table.find_column(name)) is not None]
+    return [" ".join(" ".join(cells).split()) for cells in zip(*columns, strict=True)] or [""] * len(table.rows)
 
 
 def _matching(keys: list[str], pattern: re.Pattern[str]) -> list[int]:
@@ -74,16 +72,15 @@ def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int]
     units, series, sources = optional("unit", "units"), optional("series"), optional("source")
     derived, distributions = optional("derived"), optional("distribution")
     heading = table.header[columns[2]]
-    unit = stated_unit(re.sub(r"(?i) in$", "_in", heading), table.name) or stated_unit(titles, table.name)
+    unit, is_named = stated_unit(heading, titles), names_a_unit(heading) or names_a_unit(titles)
     # A gauge analysis fits a distribution to annual maxima.
     usual = stated_series(titles) or ("ams" if any(distributions) else None)
-    found: dict[tuple[str, ...], Entries] = {}
+    found: dict[tuple[str, str], Entries] = {}
     first_units = {}
-    unmeasured: dict[tuple[str, ...], set[float]] = {}
-    sites = ([" ".join(cell.split()) for cell in optional(column)] for column in _SITE_COLUMNS)
-    for row, key in enumerate(zip(*sites, series, strict=True)):
+    unmeasured: dict[tuple[str, str], set[float]] = {}
+    for row, key in enumerate(zip(site_names(table), series, strict=True)):
         if key not in found:
-            site = " ".join(filter(None, key[:-1]))
+            site = key[0]
             found[key] = Entries(
                 f"{table.name}, {site}" if site else table.name,
                 site or name,
@@ -91,6 +88,7 @@ def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int]
                 _unit(table, row, units[row]) if units[row] else unit,
                 stated_series(series[row]) or usual,
                 called_intensity="intensity" in heading.lower(),
+                names_a_unit=is_named,
             )
             if heading == "mean" and table.find_column("region_id") is not None:
                 found[key].notes.append("These are an area's mean depths; `zonefit lookup` gives its design error.")

@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from zonefit.curves.depths import DepthTable
-from zonefit.curves.labels import parse_unit
 from zonefit.curves.long import read_long
 from zonefit.curves.wide import Bound, read_wide
 from zonefit.errors import InputError, NoDataError, did_you_mean, listed
+from zonefit.tabular.rain_units import parse_unit
 from zonefit.tabular.reader import Table, read_table
 from zonefit.units import Series
 

@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from zonefit.curves.entries import Entries
-from zonefit.curves.labels import Label, ari_label, duration_label, minutes_of, stated_series, stated_unit, years_of
+from zonefit.curves.labels import Label, ari_label, duration_label, minutes_of, stated_series, years_of
 from zonefit.errors import InputError
 from zonefit.tabular.numbers import is_blank, parse_number
+from zonefit.tabular.rain_units import names_a_unit, stated_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table
 
 Bound = Literal["lower", "upper"]
@@ -172,7 +173,7 @@ def _described(table: Table, header: _Header, texts: list[str], name: str) -> En
     titles = " ".join(text for text in texts[: header.row + 1] if not _FACT.match(text))
     entries = Entries(table.name, name, name, notes=[text for key, text in pairs if key == "note"])
     entries.called_intensity = "intensit" in facts.get("data type", titles).lower()
-    entries.unit = stated_unit(titles, table.name)
+    entries.unit, entries.names_a_unit = stated_unit(titles), names_a_unit(titles)
     entries.series = stated_series(facts.get("time series type", titles))
     if "time series type" not in facts and not entries.series and any(label.unit == "aep" for label in header.labels):
         entries.series = "ams"

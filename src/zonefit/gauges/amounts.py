@@ -2,81 +2,30 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from zonefit.errors import InputError
+from zonefit.gauges.records import Gauge
 from zonefit.tabular.numbers import is_blank
+from zonefit.tabular.rain_units import Unit, parse_unit
 from zonefit.tabular.reader import Table
-from zonefit.units import Units, inches_per
 
-_PER_HOUR = r"\s*(?:/|per |[ _.])\s*(?:h|hr|hour)\b(?:\^?-1)?|h-1"
-_WORD = r"mm|millimet(?:er|re)s?|cm|inch(?:es)?"
-_STATED = re.compile(
-    rf"(?<![a-z\d.])(?:(?P<part>hundredths|tenths|0\.0?1)(?: of)?(?: an?)?\s*)?"
-    rf"(?P<unit>{_WORD}|in(?=\.?\s*(?:$|[)\],/]|hr?\b)))(?P<rate>{_PER_HOUR}|\s*/\s*[a-z]+)?(?![a-z])"
-)
-_PARTS = {"hundredths": "0.01", "tenths": "0.1"}
 _TRACES = frozenset({"t", "tr", "trace"})
 _MISSING = frozenset({"m", "eqp", "ice", "dis", "mnt", "ssn", "***"})
+_SHORT_CODES = (9.99, 99, 99.9, 888, 999, 8888)
 _NINES = re.compile(r"9{4,}|25399(75)?")
-
-
-class Unit(NamedTuple):
-    """``counted`` says that a size was given, as a tip's must be."""
-
-    text: str
-    inches: float
-    per_hour: bool = False
-    counted: bool = False
-
-    @property
-    def system(self) -> Units:
-        return "si" if "m" in self.text else "english"
-
-
-def parse_unit(text: str) -> Unit:
-    """A unit such as ``mm``, ``in/h``, ``hundredths`` or a tip's ``0.2mm``."""
-    depth, rate = re.subn(rf"(?:{_PER_HOUR})$", "", text.strip().lower())
-    size, name = re.fullmatch(r"(\d*[.,]?\d+)?\s*(.*)", depth, re.DOTALL).groups()  # type: ignore[union-attr]
-    try:
-        inches = float((size or "1").replace(",", ".")) * inches_per(name)
-    except InputError:
-        inches = 0
-    if not inches:
-        raise InputError(f"{text!r} is not a unit of rain. Use mm, in, mm/h, in/h, or a size such as 0.01in or 0.2mm.")
-    return Unit(text.strip().lower(), inches, bool(rate), bool(size) or "hundredths" in name or "tenths" in name)
-
-
-def stated_unit(*texts: str) -> Unit | None:
-    """The unit that the first heading or title to name any names, if it names just one."""
-    for text in texts:
-        plain = re.sub(r"(?i)\bmm(?=[-/.:](dd|yy|ss))|(?<=hh:)mm|(?<=(dd|yy)[-/.])mm", "", text[:2000])
-        plain = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", plain).lower()
-        found = set()
-        for match in _STATED.finditer(plain):
-            rate = match["rate"] and re.fullmatch(_PER_HOUR, match["rate"])
-            if match["rate"] and not rate and not re.search("d(ay)?$", match["rate"]):
-                return None
-            size = _PARTS.get(match["part"], match["part"] or "")
-            found.add(size + {"m": "mm", "c": "cm", "i": "in"}[match["unit"][0]] + ("/h" if rate else ""))
-        if found:
-            return parse_unit(found.pop()) if len(found) == 1 else None
-    return None
 
 
 def chosen_unit(given: str | None, stated: Unit | None, name: str, how: str = "as the file says") -> tuple[Unit, str]:
     """The unit to use, and the note that echoes it. The user's wins."""
     if given:
         unit = parse_unit(given)
-        differs = stated and not (np.isclose(stated.inches, unit.inches) and stated.per_hour == unit.per_hour)
-        return unit, f"Unit: {unit.text}, as given" + (
-            f", in place of the file's {stated.text}." if stated and differs else "."
-        )
+        differs = stated and not (np.isclose(stated.inches, unit.inches) and stated.per_min == unit.per_min)
+        return unit, f"Unit: {unit}, as given" + (f", in place of the file's {stated}." if stated and differs else ".")
     if stated is None:
         raise InputError(f"{name} does not say what unit its rain is in. Give --unit, such as mm, in, 0.01in or mm/h.")
-    return stated, f"Unit: {stated.text}, {how}."
+    return stated, f"Unit: {stated}, {how}."
 
 
 def rain_values(cells: list[str], table: Table, where: Callable[[int], str]) -> np.ndarray:
@@ -100,6 +49,15 @@ def rain_values(cells: list[str], table: Table, where: Callable[[int], str]) -> 
     return np.fromiter(map(known.__getitem__, cells), float, len(cells))
 
 
-def world_record_in(duration_min: np.ndarray | float) -> np.ndarray:
-    """A depth above the greatest ever measured: a quarter over Jennings's envelope, 16.6 in * hours^0.475."""
-    return 1.25 * 16.6 * (np.asarray(duration_min) / 60) ** 0.475
+def without_codes(value: np.ndarray, unit: Unit, gauge: Gauge) -> np.ndarray:
+    """Values with NaN for a code such as 999, which is told from rain by coming far more often than any near it."""
+    for code in _SHORT_CODES:
+        found = np.abs(value - code) < 1e-6
+        count = np.count_nonzero(found)
+        if count < 3 or code * unit.inches <= 1:
+            continue
+        _, near = np.unique(value[~found & (np.abs(value / code - 1) < 0.1)], return_counts=True)
+        if count > 3 * near.max(initial=0):
+            gauge.warnings.append(f"The value {code:g} comes {count:,} times, and is taken as a code for missing.")
+            value = np.where(found, np.nan, value)
+    return value

@@ -1,4 +1,4 @@
-"""One GEV over all durations, after Koutsoyiannis, Kozonis and Manetas (1998).
+"""One GEV over all durations, as the R package IDF defines it after Koutsoyiannis and others (1998).
 
 Depth is a GEV variable times t / (t + theta)^eta. With theta >= 0 and 0 < eta <= 1 that factor rises with t, so no
 longer storm has less rain, and no two ARIs cross.

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from zonefit.config.gauges import Family, GaugeOptions
+from zonefit.curves.plausibility import impossible
 from zonefit.errors import listed
 from zonefit.gauges import duration_gev
-from zonefit.gauges.amounts import world_record_in
 from zonefit.gauges.distributions import quantiles
 from zonefit.gauges.frequency import FEWEST_YEARS, Candidate, Distribution, FitError, candidates, chosen, non_exceedance
-from zonefit.gauges.maxima import depth_text
-from zonefit.gauges.records import Maxima
+from zonefit.gauges.records import Maxima, depth_text
 from zonefit.units import format_duration
 
 SHORT_RECORD_YEARS = 20
@@ -51,7 +50,7 @@ class Estimates:
     def add(self, estimate: Estimate, options: GaugeOptions) -> None:
         """Keep an estimate, unless a depth that would be published is impossible."""
         depth = estimate.curve[0, np.isin(curve_aris(options), options.aris)]
-        if not ((depth > 0) & (depth < world_record_in(estimate.duration_min))).all():
+        if not (depth > 0).all() or impossible(depth, estimate.duration_min).any():
             self.fail(
                 [estimate.duration_min], f"{estimate.title} gives a depth below zero, or above any ever measured."
             )
@@ -142,7 +141,8 @@ def warn_of_falls(estimates: Estimates, options: GaugeOptions) -> None:
         row, column = falls[(depth / np.maximum.accumulate(depth))[tuple(falls.T)].argmin()]
         shorter, maxima = depth[:row, column].argmax(), estimates.maxima
         maxima.warnings.append(
-            f"Depth falls with duration in {len(falls)} places: the {options.aris[column]:g}-year depth is "
+            f"Depth falls with duration in {len(falls)} place{'s' * (len(falls) > 1)}: "
+            f"the {options.aris[column]:g}-year depth is "
             f"{depth_text(depth[shorter, column], maxima)} in {format_duration(estimates.found[shorter].duration_min)} "
             f"but {depth_text(depth[row, column], maxima)} in {format_duration(estimates.found[row].duration_min)}. "
             "--distribution duration-gev fits one GEV to all durations, and cannot do this."

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from zonefit.config.gauges import GaugeOptions
+from zonefit.curves.plausibility import impossible
 from zonefit.errors import InputError, listed
-from zonefit.gauges.amounts import world_record_in
-from zonefit.gauges.records import MINUTE, Gauge, Maxima, Record, length_text, outside, spans, time_within
+from zonefit.gauges.records import MINUTE, Gauge, Maxima, Record, depth_text, length_text, outside, spans, time_within
+from zonefit.gauges.screening import warn_of_doubts, warn_of_table_falls
 from zonefit.gauges.stamps import years_of
-from zonefit.units import DEPTH_UNIT, FROM_INCHES, format_duration
+from zonefit.units import format_duration
 
 DEFAULT_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
 
@@ -33,21 +34,18 @@ def maxima_of(gauge: Gauge, options: GaugeOptions) -> Maxima:
         at = np.isin(gauge.durations_min, durations)
         parts = {name: getattr(gauge, name)[..., at] for name in ("durations_min", "depth_in", "complete_pct", "used")}
         maxima = replace(gauge, **gauge.identity(), **parts)
-        _warn_of_falls(maxima)
+        warn_of_table_falls(maxima)
     maxima.warnings += refusals
-    for row, column in np.argwhere(maxima.depth_in > world_record_in(durations))[:1]:
+    for row, column in np.argwhere(impossible(maxima.depth_in, durations))[:1]:
         raise InputError(
             f"{gauge.origin}: {depth_text(maxima.depth_in[row, column], gauge)} in "
             f"{format_duration(durations[column])} in {maxima.years[row]} is more than has ever been measured "
             "anywhere. Check --unit, --values and the file's code for missing data."
         )
+    warn_of_doubts(maxima)
     if options.correct_interval:
         _correct(maxima)
     return maxima
-
-
-def depth_text(depth_in: float, gauge: Gauge) -> str:
-    return f"{depth_in * FROM_INCHES[gauge.units]:,.{1 if gauge.units == 'si' else 2}f} {DEPTH_UNIT[gauge.units]}"
 
 
 def window_sums(record: Record, duration_min: float) -> np.ndarray:
@@ -148,23 +146,8 @@ def _years_text(maxima: Maxima, marked: np.ndarray) -> str:
     return ", ".join(sorted(texts))
 
 
-def _warn_of_falls(maxima: Maxima) -> None:
-    """A longer window holds the shorter one, so its maximum cannot be less, but for rounding."""
-    depth = maxima.used_in
-    falls = depth[:, 1:] < 0.99 * np.fmax.accumulate(depth, axis=1)[:, :-1]
-    if falls.any():
-        row, column = np.argwhere(falls)[0]
-        shorter = np.nanargmax(depth[row, : column + 1])
-        maxima.warnings.append(
-            f"A longer duration has less rain than a shorter one in {listed(maxima.years[falls.any(axis=1)], 200)}, "
-            f"which cannot happen: in {maxima.years[row]}, {depth_text(depth[row, column + 1], maxima)} in "
-            f"{format_duration(maxima.durations_min[column + 1])} against {depth_text(depth[row, shorter], maxima)} "
-            f"in {format_duration(maxima.durations_min[shorter])}. The values are used as given; check the table."
-        )
-
-
 def _correct(maxima: Maxima) -> None:
-    """Young and McEnroe's factor, 1 + 0.13 / steps^1.5, which is Hershfield's 1.13 for one step."""
+    """Raise maxima of n steps by 1 + 0.13 / n^1.5, which is the customary 1.13 for one step."""
     if not maxima.step_min:
         if maxima.total_in is None:
             raise InputError(f"{maxima.origin} does not say what interval its maxima came from. Give --step.")

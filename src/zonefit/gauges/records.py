@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from zonefit.units import Units
+from zonefit.units import DEPTH_UNIT, FROM_INCHES, Units
 
 # Times are whole milliseconds since 1970, on a clock without daylight saving.
 MINUTE = 60_000
@@ -140,3 +140,7 @@ def time_within(intervals: np.ndarray, edges: np.ndarray) -> np.ndarray:
         return np.zeros(edges.size - 1)
     so_far = np.cumsum(np.column_stack([np.zeros(len(intervals)), np.diff(intervals)]))
     return np.diff(np.interp(edges, intervals.ravel(), so_far))
+
+
+def depth_text(depth_in: float, gauge: Gauge) -> str:
+    return f"{depth_in * FROM_INCHES[gauge.units]:,.{1 if gauge.units == 'si' else 2}f} {DEPTH_UNIT[gauge.units]}"

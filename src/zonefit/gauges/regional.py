@@ -1,4 +1,4 @@
-"""Regional L-moments, after Hosking and Wallis, Regional Frequency Analysis (1997).
+"""Regional L-moments, by Hosking and Wallis's method.
 
 The stations of a region share one growth curve, and each scales it by its own mean: the index flood.
 """

@@ -6,9 +6,11 @@ import numpy as np
 
 from zonefit.config.gauges import GaugeOptions
 from zonefit.errors import InputError
-from zonefit.gauges.amounts import Unit
+from zonefit.gauges.amounts import without_codes
+from zonefit.gauges.counters import increments
 from zonefit.gauges.records import DAY, HOUR, MINUTE, Gauge, Record, length_text, outside, spans, time_text
 from zonefit.gauges.stamps import years_of
+from zonefit.tabular.rain_units import Unit
 
 _STEPS = [DAY, *(hours * HOUR for hours in (12, 6, 3, 2, 1)), *(each * MINUTE for each in (30, 20, 15, 10, 6, 5, 2, 1))]
 _RUN = 4  # This many equal spacings in a row are a logging interval, not a gap.
@@ -43,6 +45,10 @@ def series_record(
 ) -> Record:
     """The record of a station's rows. A stamp ends its interval; a bare date stands for its whole day."""
     time, value, left_out = rows.time, rows.value, int(rows.dry_before.sum())
+    if not counter:
+        value = without_codes(value, unit, gauge)
+    if np.isnan(value).mean() > 0.5 and not (value == 0).any():
+        gauge.warnings.append("Most values are blank and none is zero. A blank is missing: if it means dry, write 0.")
     bridged = np.flatnonzero(rows.dry_before)
     dry_spans = np.sort(np.column_stack([time[bridged - 1], time[bridged]]), axis=1)
     repeats_last = np.concatenate([[False], time[1:] == time[:-1]])
@@ -51,7 +57,7 @@ def series_record(
     first = time[0]
     if counter:
         known = ~np.isnan(value)
-        time, value, repeats_last = time[known], _increments(value[known], gauge), repeats_last[known]
+        time, value, repeats_last = time[known], increments(time[known], value[known], gauge), repeats_last[known]
     zero_share = (np.count_nonzero(value == 0) + left_out) / max(1, int(np.sum(~np.isnan(value))) + left_out)
 
     step = round(options.step * MINUTE) if options.step else _lattice_step(time) if not dates_only else DAY
@@ -88,7 +94,7 @@ def series_record(
     lengths = (end - begin)[wet]
     usual = step if options.step or not lengths.size else _finest(lengths)
     gauge.step_min = usual / MINUTE if usual >= 1000 else 0
-    if unit.per_hour and not gauge.step_min:
+    if unit.per_min and not gauge.step_min:
         raise InputError(f"{gauge.origin} holds intensities at no regular step. Give --step.")
     kind = "Tips are timed one by one" if not gauge.step_min else f"Step: {length_text(usual)}"
     longer = np.count_nonzero(lengths > usual)
@@ -101,38 +107,8 @@ def series_record(
             else ""
         )
     )
-    depth = value[wet] * unit.inches * (lengths / HOUR if unit.per_hour else 1)
+    depth = value[wet] * unit.inches * (lengths / (unit.per_min * MINUTE) if unit.per_min else 1)
     return Record(**gauge.identity(), begin=begin[wet], end=end[wet], depth_in=depth, gaps=gaps, period=period)
-
-
-def is_counter(rows: Rows, named: bool, name: str) -> bool:
-    """Whether values are a running count. Rain by the step falls about as often as it rises; a count seldom does."""
-    value = rows.value[np.argsort(rows.time, kind="stable")]
-    change = np.diff(value[~np.isnan(value)])
-    rises, falls = int(np.sum(change > 0)), int(np.sum(change < 0))
-    if (named and rises > 1.5 * falls) or rises >= max(10, 20 * falls):
-        return True
-    if rises >= 5 and rises > 3 * falls:
-        raise InputError(
-            f"{name}: the values rise {rises} times and fall {falls}, so they may be a running count. "
-            "Give --values cumulative or --values incremental."
-        )
-    return False
-
-
-def _increments(count: np.ndarray, gauge: Gauge) -> np.ndarray:
-    """The rise at each reading. A fall by half or more is a reset, and a smaller one is noise to be made up."""
-    resets = np.flatnonzero((count[1:] <= count[:-1] / 2) & (count[:-1] > 0)) + 1
-    level = np.concatenate([np.maximum.accumulate(part) for part in np.split(count, resets)])
-    rise = np.diff(level, prepend=level[:1]).round(9)
-    # After a reset the count is rain since zero, if it is no more than a reading ever rose by.
-    rise[resets] = np.where(count[resets] <= rise.max(initial=0), count[resets], np.nan)
-    gauge.notes.append(f"Values are a running count, with {resets.size:,} resets; the first reading is the baseline.")
-    if dips := np.count_nonzero(level > count):
-        gauge.warnings.append(
-            f"The count is below an earlier reading {dips:,} times, without a reset. No rain is counted there."
-        )
-    return rise
 
 
 def _without_repeats(

@@ -130,4 +130,9 @@ def _site(estimates: Estimates, options: GaugeOptions) -> GaugeSite:
         maxima.warnings.append(f"No coefficients: {too_few if len(found) < 3 else error}")
         return GaugeSite(estimates, table, values[1:], None)
     maxima.warnings += curves.warnings()
+    if curves.range_min[0] >= 1440:
+        maxima.warnings.append(
+            "The coefficients are fitted to storms of a day or more, and are useless for a shorter time of "
+            "concentration. --disaggregate derives short durations."
+        )
     return GaugeSite(estimates, table, values[1:], curves)

@@ -7,7 +7,7 @@ from zonefit.curves.depths import DepthTable
 from zonefit.curves.reading import read_depth_tables
 from zonefit.errors import InputError, NoDataError, ZonefitError
 from zonefit.gauges.study import GaugeStudy
-from zonefit.manifest import MANIFEST, read_manifest
+from zonefit.products.sources import holds_zones
 
 _FAR_KM = 25
 
@@ -16,7 +16,7 @@ def references(study: GaugeStudy, source: Path | None, *, required: bool) -> dic
     """A table for each site that has one. Unless ``required``, a site that has none passes without a word."""
     if source is None:
         return {}
-    if (source / MANIFEST).is_file() and read_manifest(source).get("shards"):
+    if holds_zones(source):
         return _from_zones(study, source, required)
     tables = read_depth_tables(source)
     if len({table.name for table in tables}) > 1:

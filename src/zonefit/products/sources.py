@@ -6,6 +6,7 @@ from typing import Any
 from zonefit.curves.depths import DepthTable
 from zonefit.curves.fitted import Curves, Durations, fit_curves
 from zonefit.curves.fitting import Objective
+from zonefit.curves.folders import published_curves
 from zonefit.curves.reading import read_depth_tables
 from zonefit.curves.wide import Bound
 from zonefit.errors import InputError, listed
@@ -38,7 +39,7 @@ def open_depth_table(
             raise InputError("No source is given. Name a file or a results folder, or a site with --at LAT,LON.")
         refuse_options("NOAA's point service", county=county, zone=zone, station=station, unit=unit)
         return fetch_depth_table(*at, series=series or "pds", bound=bound, url=url)
-    if _holds_zones(source):
+    if holds_zones(source):
         from zonefit.products.zone_source import zone_depth_table
         from zonefit.results import open_results
 
@@ -62,9 +63,16 @@ def open_curves(
     durations: Durations | None = None,
     **site: Any,
 ) -> Curves:
-    """The curves of one site, named as for `open_depth_table`: a zone's as published, or a table's by `fit_curves`."""
-    if source is None or not _holds_zones(source):
-        return fit_curves(open_depth_table(source, **site), objective=objective or "log", durations=durations)
+    """The curves of one site, named as for `open_depth_table`.
+
+    A zone's are as published. So are a gauge folder's, unless an option asks for another fit. A table is fitted by
+    `fit_curves`.
+    """
+    if source is None or not holds_zones(source):
+        table = open_depth_table(source, **site)
+        refit = any(option is not None for option in (objective, durations, site.get("unit"), site.get("bound")))
+        found = {} if source is None or refit else published_curves(Path(source), [table])
+        return found.get(table) or fit_curves(table, objective=objective or "log", durations=durations)
     from zonefit.products.zone_source import zone_curves
     from zonefit.results import open_results
 
@@ -74,7 +82,7 @@ def open_curves(
     return zone_curves(results, results.zone(**place), series)
 
 
-def _holds_zones(source: Path | str) -> bool:
+def holds_zones(source: Path | str) -> bool:
     """Whether a source is the results folder of a run on grids. A gauge folder's manifest lists no shards."""
     return (Path(source) / MANIFEST).is_file() and bool(read_manifest(Path(source)).get("shards"))
 

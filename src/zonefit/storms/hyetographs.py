@@ -10,6 +10,7 @@ import numpy as np
 from zonefit.curves.depths import DepthTable
 from zonefit.curves.equation import Floats, intensity
 from zonefit.curves.fitted import Curves
+from zonefit.curves.plausibility import implausibly_small, impossible
 from zonefit.errors import InputError, listed
 from zonefit.storms.pattern_files import read_pattern
 from zonefit.storms.patterns import Pattern
@@ -117,6 +118,7 @@ def design_storm(
     else:
         units, series, name = units or "english", None, ""
         depth, origin, notes = _from_typed(source, needed, units, shape)
+        notes += _size_notes(depth, needed, units)
     if shape:
         steps = depth[-1] * np.diff(shape.fallen(ends / duration), prepend=0)
         notes += [f"Pattern: {shape.name}", *shape.notes]
@@ -207,7 +209,17 @@ def _from_typed(
     e, b, d = values
     origin = f"typed coefficients, I = {b:.10g} / (t + {d:.10g})^{e:.10g} in {unit}/h"
     notes = [f"Source: {origin}", "Check that the step and the duration lie within the range that they were fitted to."]
+    if d > 2 * b / FROM_INCHES[units]:
+        notes.append("Warning: d is unusually large beside b. Check their order, e, b, d, and b's unit.")
     return intensity(e, b, d, times) * times / 60 / FROM_INCHES[units], origin, notes
+
+
+def _size_notes(depth: Floats, times: Floats, units: Units) -> list[str]:
+    """Typed values carry no unit, so their size is all that can show a wrong one."""
+    read = f"It was read in {DEPTH_UNIT[units]}, as --units {units} says"
+    if impossible(depth[-1], times[-1]):
+        raise InputError(f"That is more rain than has ever been measured in {format_duration(times[-1])}. {read}.")
+    return [f"Warning: that is very little rain for a design storm. {read}."] * implausibly_small(depth, times)
 
 
 def _nesting_notes(ends: Floats, depth: Floats, steps: Floats) -> list[str]:

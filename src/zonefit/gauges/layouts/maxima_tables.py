@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from zonefit.errors import InputError, listed
-from zonefit.gauges.amounts import Unit, chosen_unit, parse_unit, rain_values, stated_unit
+from zonefit.gauges.amounts import chosen_unit, rain_values
 from zonefit.gauges.layouts.columns import find_columns, rain_columns
 from zonefit.gauges.layouts.source import (
     LAT_COLUMNS,
@@ -21,6 +21,7 @@ from zonefit.gauges.layouts.source import (
 )
 from zonefit.gauges.records import DAY, Gauge, Maxima
 from zonefit.gauges.stamps import FIRST_YEAR, LAST_YEAR, is_date, years_of
+from zonefit.tabular.rain_units import Unit, parse_unit, stated_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
 from zonefit.units import format_duration, parse_duration
 
@@ -250,14 +251,12 @@ def _maxima(source: Source, gauge: Gauge, entries: list[Entry], stated: Unit | N
     unit, note = chosen_unit(source.options.unit, stated, source.name)
     change = np.diff(table, axis=1)
     rises, falls = np.count_nonzero(change > 0), np.count_nonzero(change < 0)
-    if unit.per_hour and rises > falls:
-        raise InputError(
-            f"{source.name}: the values rise with duration, so they are depths, not {unit.text}. Mend --unit."
-        )
-    per_hour = unit.per_hour or falls > rises or "intensit" in headings.lower()
-    if per_hour and not unit.per_hour:
-        gauge.warnings.append(f"The values are intensities, not depths, so they are read as {unit.text}/h.")
-    depth = table * unit.inches * (durations / 60 if per_hour else 1)
+    if unit.per_min and rises > falls:
+        raise InputError(f"{source.name}: the values rise with duration, so they are depths, not {unit}. Mend --unit.")
+    if not unit.per_min and (falls > rises or "intensit" in headings.lower()):
+        unit = unit._replace(per_min=60)
+        gauge.warnings.append(f"The values are intensities, not depths, so they are read as {unit}.")
+    depth = table * unit.inches * (durations / unit.per_min if unit.per_min else 1)
     gauge.units, gauge.step_min = unit.system, source.options.step or 0
     gauge.notes += [
         note,

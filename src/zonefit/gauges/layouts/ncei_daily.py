@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from zonefit.errors import InputError, listed
-from zonefit.gauges.amounts import Unit, parse_unit, rain_values
+from zonefit.gauges.amounts import rain_values
 from zonefit.gauges.layouts.ncei_flags import listed_record, set_unit, without_failed
 from zonefit.gauges.layouts.source import Source, by_station, data_below, dated_rows, describe_site
 from zonefit.gauges.records import DAY, Gauge, spans
 from zonefit.gauges.stamps import NO_TIME, day_times
+from zonefit.tabular.rain_units import Unit, parse_unit
 from zonefit.tabular.reader import Table
 
 _LAYOUT = "NCEI GHCN-Daily"

@@ -6,8 +6,9 @@ import numpy as np
 
 from zonefit.config.gauges import GaugeOptions
 from zonefit.errors import InputError
-from zonefit.gauges.amounts import Unit, chosen_unit
+from zonefit.gauges.amounts import chosen_unit
 from zonefit.gauges.records import MINUTE, Gauge, Record, length_text, outside, spans, time_text
+from zonefit.tabular.rain_units import Unit
 
 _OPENS_TOTAL, _OPENS_GAP, _CLOSES_GAP = frozenset("a,"), frozenset("[{"), frozenset("]}")
 FAILED_CHECK = frozenset("QR")
@@ -30,7 +31,7 @@ def without_failed(
         fate = "kept, as asked" if options.keep_flagged else "taken as missing; --keep-flagged uses them"
         gauge.warnings.append(
             f"{wet.size:,} wet values failed NCEI's quality checks and are {fate}. The largest is {value[worst]:g} "
-            f"({unit.text}) at {time_text(end[worst] - 1)}."
+            f"({unit}) at {time_text(end[worst] - 1)}."
         )
     return value if options.keep_flagged else np.where(failed, np.nan, value)
 

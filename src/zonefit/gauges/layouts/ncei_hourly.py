@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from zonefit.errors import InputError
-from zonefit.gauges.amounts import Unit, parse_unit, rain_values
+from zonefit.gauges.amounts import rain_values
 from zonefit.gauges.layouts.ncei_flags import FAILED_CHECK, flagged_record, listed_record, set_unit, without_failed
 from zonefit.gauges.layouts.source import (
     STATION_COLUMNS,
@@ -19,6 +19,7 @@ from zonefit.gauges.layouts.source import (
 )
 from zonefit.gauges.records import DAY, HOUR, MINUTE, Gauge, spans
 from zonefit.gauges.stamps import NO_TIME, day_times, is_date
+from zonefit.tabular.rain_units import Unit, parse_unit
 from zonefit.tabular.reader import Table, column_key
 
 _HUNDREDTHS = parse_unit("0.01in")

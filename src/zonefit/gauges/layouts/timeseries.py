@@ -9,20 +9,23 @@ from typing import Any
 import numpy as np
 
 from zonefit.errors import InputError, listed
-from zonefit.gauges.amounts import Unit, chosen_unit, parse_unit, rain_values, stated_unit
+from zonefit.gauges.amounts import chosen_unit, rain_values
 from zonefit.gauges.clocks import is_daylight_code, standard_times
+from zonefit.gauges.counters import is_counter
 from zonefit.gauges.layouts.columns import Columns, find_columns, rain_columns
 from zonefit.gauges.layouts.source import Source, column_named, describe_site, is_footer, not_a_date
 from zonefit.gauges.records import DAY, HOUR, MINUTE, Gauge
-from zonefit.gauges.series import Rows, is_counter, series_record, thinned
+from zonefit.gauges.series import Rows, series_record, thinned
 from zonefit.gauges.stamps import NO_TIME
 from zonefit.tabular.chunks import Chunk, distinct, file_chunks, table_chunk
+from zonefit.tabular.rain_units import Unit, parse_unit, stated_unit
 from zonefit.tabular.reader import column_key
 
 MAX_KEPT_ROWS = 30_000_000
 MAX_STATIONS = 5000
 _COUNTER_NAME = re.compile(r"cum|count|total|running|^events?(?!rain)")
 _NOT_STORMS = "Give the record that it was made from."
+_RATE_NAME = re.compile(r"(?i:intensit|(?<![a-z])rate(?![a-z]))|Rate")
 _TIPS_NAME = re.compile(r"tip|^events?(?!rain)|count|click|pulse")
 
 
@@ -164,7 +167,7 @@ class _Scan:
             raise InputError(f"{source.name} has no precipitation in it: every value of {heading!r} is missing.")
         key = column_key(heading)
         counter = options.values == "cumulative" or (
-            options.values is None and is_counter(rows, bool(_COUNTER_NAME.search(key)), source.name)
+            options.values is None and is_counter(rows.time, rows.value, bool(_COUNTER_NAME.search(key)), source.name)
         )
         title = next((line[11:].strip() for line in self.columns.titles if line.startswith("Plot Title:")), "")
         label = " ".join(filter(None, [station or title, heading if len(self.rain) > 1 else ""]))
@@ -177,6 +180,8 @@ class _Scan:
             gauge.warnings.append(
                 f"The flags in {listed(map(repr, flags))} are not read. Clear any value that they condemn."
             )
+        for name in (name for name in self.table.header if re.search(r"(?i)period.*days", name)):
+            gauge.warnings.append(f"{name!r} is not read. Clear any value that is the total of several days.")
         unit = self._unit(gauge, heading, column is None or bool(_TIPS_NAME.search(key)), rows.value)
 
         zone = options.timezone or (min(self.zones) if len(self.zones) == 1 else None)
@@ -196,12 +201,17 @@ class _Scan:
             raise InputError(f"{name} mixes the units {', '.join(sorted(self.units))}. Keep to one in a file.")
         stated = stated_unit(heading, *self.units)
         if named_tips and not stated and not (value % 1 > 0).any():
-            if not (given and parse_unit(given).counted):
+            if not (given and parse_unit(given).size):
                 raise InputError(f"{name} counts tips. Give the depth of one, such as --unit 0.01in or --unit 0.2mm.")
         elif not stated:
             # USGS's parameter 00045 is precipitation in inches.
             usgs = any(re.search(r"(?<!\d)00045(?!\d)", each) for each in self.table.header)
             stated = parse_unit("in") if usgs else stated_unit(" , ".join(self.columns.titles))
+        if stated and not stated.per_min and not given and _RATE_NAME.search(heading):
+            raise InputError(
+                f"{name}: {heading!r} is named as a rate, but its unit is a depth. Give --unit {stated}/h, or "
+                f"--unit {stated} if each value is its step's rain."
+            )
         unit, note = chosen_unit(given, stated, name)
         gauge.notes.append(note)
         gauge.units = unit.system

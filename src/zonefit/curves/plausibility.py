@@ -1,0 +1,19 @@
+"""Depths that are too large or too small to be design rain, which is how a wrong unit shows."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from zonefit.units import world_record_in
+
+# As shares of the world's record. The least is 3.4 mm in an hour, or 15 mm in a day.
+_MOST, _LEAST = 1.25, 0.008
+
+
+def impossible(depth_in: ArrayLike, duration_min: ArrayLike) -> NDArray[np.bool_]:
+    """Whether each depth is more than has ever been measured. The arguments broadcast."""
+    return np.greater(depth_in, _MOST * world_record_in(np.asarray(duration_min)))
+
+
+def implausibly_small(depth_in: ArrayLike, duration_min: ArrayLike) -> bool:
+    """Whether a storm of about once a year or rarer has, at every duration, less rain than any but a desert's."""
+    return bool(np.less(depth_in, _LEAST * world_record_in(np.asarray(duration_min))).all())

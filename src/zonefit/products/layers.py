@@ -1,0 +1,70 @@
+"""Writing layers to a GeoPackage."""
+
+import errno
+import sqlite3
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+import pyogrio.raw
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from zonefit.files import replacing
+
+# The tables' names that are SQL words, which ArcGIS refuses.
+_RENAMED = {"state": "state_code", "method": "zoning_method", "source": "data_source"}
+NO_DATE = "1980-01-01T00:00:00.000Z"
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    kind: str
+    shapes: Sequence[Any]
+    columns: Sequence[str]
+    rows: Sequence[Mapping[str, Any]]
+
+
+def write_layers(path: Path, layers: Sequence[Layer], crs: str, source: str) -> None:
+    """Write a new GeoPackage. A layer with no ``kind`` is a plain table. Equal input gives equal bytes."""
+    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": NO_DATE, "OGR_SQLITE_SYNCHRONOUS": "OFF"})
+    with replacing(path) as temporary:
+        try:
+            for layer in layers:
+                pyogrio.raw.write(
+                    temporary,
+                    shapely.to_wkb(layer.shapes) if layer.kind else None,
+                    [_array([row.get(name) for row in layer.rows]) for name in layer.columns],
+                    [_RENAMED.get(name, name) for name in layer.columns],
+                    layer=layer.name,
+                    driver="GPKG",
+                    geometry_type=layer.kind or None,
+                    crs=crs if layer.kind else None,
+                    dataset_options={"VERSION": "1.2"},  # Older QGIS and ArcGIS warn of later versions.
+                    layer_options={"DESCRIPTION": f"{source}. Made by zonefit."},
+                )
+            _check_whole(temporary, layers)
+        except (DataSourceError, DataLayerError, sqlite3.Error) as error:
+            raise OSError(errno.ENOSPC, f"GDAL could not write it ({str(error)[-120:]})") from None
+
+
+def _check_whole(path: Path, layers: Sequence[Layer]) -> None:
+    """GDAL only logs a write that fails as the file closes."""
+    with closing(sqlite3.connect(path)) as database:
+        for layer in layers:
+            for table in (layer.name, *([f"rtree_{layer.name}_geom"] if layer.kind else [])):
+                if database.execute(f"SELECT count(*) FROM {table}").fetchone()[0] != len(layer.rows):
+                    raise sqlite3.DatabaseError(f"{table} is incomplete")
+
+
+def _array(values: list[Any]) -> np.ndarray:
+    if all(isinstance(value, str) for value in values):
+        return np.array(values, object)
+    if all(isinstance(value, bool) for value in values):
+        return np.array(values, bool)
+    return np.array(values, np.int32 if all(isinstance(value, int) for value in values) else np.float64)
