@@ -191,3 +191,11 @@ def test_another_page_is_not_overwritten(tmp_path):
     with pytest.raises(InputError, match="another index"):
         compare(side, side, tmp_path)
     assert (tmp_path / "index.html").read_text(encoding="utf-8") == "A report"
+
+
+@pytest.mark.parametrize(("header", "cause"), [("b,d (hr)", "is in hours"), ("b (mm/min),d", "b is in mm/min")])
+def test_coefficients_on_another_time_scale_are_refused(tmp_path, header, cause):
+    side = tmp_path / "side.csv"
+    side.write_text(f"county,ari,e,{header}\nTravis,2,0.8,2.3,0.2\n", encoding="utf-8")
+    with pytest.raises(InputError, match=cause):
+        compare(side, side, tmp_path / "out")

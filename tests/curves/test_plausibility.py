@@ -3,8 +3,8 @@
 import pytest
 
 from zonefit.curves.fitted import fit_curves
-from zonefit.curves.reading import depth_tables_in
-from zonefit.errors import InputError
+from zonefit.curves.reading import depth_tables_in, read_depth_tables
+from zonefit.errors import InputError, NoDataError
 from zonefit.storms.hyetographs import design_storm
 from zonefit.tabular.reader import parse_table
 
@@ -58,3 +58,15 @@ def test_typed_values_in_the_wrong_unit_or_order_are_noticed():
     assert "Check their order" in warnings((0.8, 7.9, 68))
     assert "b's unit" in warnings((0.8, 68, 7.9), units="si")
     assert warnings((0.8, 68, 7.9)) == warnings(120, pattern="type2", units="si") == ""
+
+
+@pytest.mark.parametrize("pattern", ["maxima/idfcurvesjl*", "eccc/*PITT*"])
+def test_annual_maxima_are_sent_to_the_gauge_command(data, pattern):
+    with pytest.raises(InputError, match="zonefit gauge"):
+        read_depth_tables(*(data / "gauges").glob(pattern))
+
+
+def test_a_gauge_folder_without_depths_says_where_to_look(tmp_path):
+    (tmp_path / "depths.csv").write_text("station,ari_yr,duration_min,depth\n", encoding="utf-8")
+    with pytest.raises(NoDataError, match="could not be fitted"):
+        read_depth_tables(tmp_path)

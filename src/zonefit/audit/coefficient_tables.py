@@ -14,6 +14,7 @@ from zonefit.curves.equation import intensity
 from zonefit.curves.labels import ari_label, stated_series, years_of
 from zonefit.errors import InputError, listed
 from zonefit.tabular.numbers import is_blank
+from zonefit.tabular.rain_units import stated_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table, column_key, read_tables
 from zonefit.units import FROM_INCHES
 
@@ -53,7 +54,7 @@ class _Columns(NamedTuple):
 def read_coefficients(path: Path) -> CoefficientTable:
     """Every curve in a text table, or in all the sheets of a workbook, hidden ones too."""
     notes: list[str] = []
-    rows = []
+    rows: list[tuple] = []
     for table in read_tables(path):
         if found := _find_header(table):
             rows += _read_sheet(table, *found, path, notes)
@@ -103,6 +104,8 @@ def _series(*texts: str) -> str:
 def _units(*texts: str) -> str:
     """The unit system named by the first text that names just one; empty if none does."""
     for text in texts:
+        if (unit := stated_unit(text)) and unit.per_min not in (None, 60):
+            raise InputError(f"b is in {unit}, by {text[:60]!r}. Convert it to in/h or mm/h.")
         words = text.lower().replace("_", " ")
         found = [key for key, pattern in _UNITS.items() if re.search(rf"(?<![a-z])({pattern})(?![a-z])", words)]
         if len(found) == 1:
@@ -148,6 +151,8 @@ def _curve_columns(table: Table) -> list[_Columns]:
         if (found := _coefficient(name)) and groups[found[:2]].setdefault(found[2], index) != index:
             raise InputError(f"{table.name} has two columns for {name.strip()!r}. Name each with its ARI and series.")
     for (_, ari), columns in groups.items():
+        if "d" in columns and re.search(r"(?i)[(\[_ ]hr?[)\]]?$", name := table.header[columns["d"]]):
+            raise InputError(f"{table.name}: {name!r} is in hours. Give d in minutes, and multiply b by 60^e.")
         if absent := sorted(set("ebd") - set(columns)):
             raise InputError(f"{table.name} has no column {absent[0]}{f' for {ari:g} years' if ari else ''}. Add it.")
     if not groups or (any(ari is None for _, ari in groups) and _ari_column(table.header) is None):

@@ -66,6 +66,11 @@ class Entries:
         aris, durations = (np.unique([key[axis] for key in self.values]) for axis in (0, 1))
         if durations.size > MAX_DURATIONS or aris.size > MAX_ARIS:
             raise InputError(f"{self.where} is past the limit of {MAX_DURATIONS:,} durations and {MAX_ARIS} ARIs.")
+        if aris.size > 1 and aris[0] >= 1800 and aris[-1] <= 2200:
+            raise InputError(
+                f"{self.where} lists the years {aris[0]:g} to {aris[-1]:g}, not ARIs. Give annual maxima to "
+                "`zonefit gauge`, and then use the folder that it writes."
+            )
         values = np.full((aris.size, durations.size), np.nan)
         for (ari, duration), value in self.values.items():
             values[aris.searchsorted(ari), durations.searchsorted(duration)] = value

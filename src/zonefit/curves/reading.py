@@ -32,7 +32,10 @@ def read_depth_tables(
     file = path / "depths.csv" if path.is_dir() else path
     if path.is_dir() and not file.exists():
         raise InputError(f"{path} is a folder with no depths.csv. Name a file, or a folder that zonefit wrote.")
-    tables = depth_tables_in(read_table(file), path.resolve().name if path.is_dir() else path.name, unit, bound)
+    rows = read_table(file)
+    if path.is_dir() and len(rows.rows) == 1:
+        raise NoDataError(f"{path} has no depths: its record could not be fitted. Its report.html says why.")
+    tables = depth_tables_in(rows, path.resolve().name if path.is_dir() else path.name, unit, bound)
     if station is not None:
         names = list(dict.fromkeys(table.name for table in tables))
         tables = [table for table in tables if table.name.casefold() == station.strip().casefold()]
@@ -56,6 +59,8 @@ def depth_tables_in(table: Table, name: str, unit: str | None = None, bound: Bou
             f"{table.name}: NOAA has no estimates there ({reason[:200]}). Check the coordinates: west is negative. "
             "Atlas 14 does not cover Oregon or Washington."
         )
+    if any("Short Duration Rainfall" in " ".join(row) for row in table.rows[:12]):
+        raise InputError(f"{table.name} is an ECCC IDF file. Give it to `zonefit gauge`, and then use its folder.")
     found = read_long(table, name, bound) or list(filter(None, [read_wide(table, name, bound)]))
     if not found:
         raise InputError(
