@@ -24,7 +24,7 @@ def exactextract(zips: list[Path], out: Path, counties: str) -> None:
     from exactextract import exact_extract
 
     # One call for all grids, so that each county's coverage is worked out once.
-    grids = [rasterio.open(out / f"{path.stem}.tif") for path in zips]
+    grids = [str(out / f"{path.stem}.tif") for path in zips]
     exact_extract(grids, geopandas.read_file(counties), STATISTICS)
 
 

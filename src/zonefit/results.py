@@ -147,7 +147,7 @@ class Results:
         if at is not None and county is None and zone is None:
             return self._zone_at(*at)
         if at is not None or (county is None and len(self.regions) > 1):
-            raise InputError("Say where: give a county (with its zone, if it has several) or a site, but not both.")
+            raise InputError("Say where: give either --county (with --zone, if it has several) or --at LAT,LON.")
         wanted = self.regions.region_id[0] if county is None else county
         region = self._region(wanted)
         rows = self.audit[self.audit.region_id == region.id]

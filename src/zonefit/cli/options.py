@@ -37,9 +37,6 @@ SeriesOption = Annotated[
     SeriesName | None,
     typer.Option("--series", case_sensitive=False, help="Partial duration or annual maximum series."),
 ]
-ObjectiveOption = Annotated[
-    ObjectiveName, typer.Option("--objective", case_sensitive=False, help="What the fit minimises.")
-]
 CountyOption = Annotated[str | None, typer.Option("--county", help='A county by name or code, or as "Lake, IL".')]
 ZoneOption = Annotated[str | None, typer.Option("--zone", help="The zone, where the county has several.")]
 AtOption = Annotated[

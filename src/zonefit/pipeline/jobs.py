@@ -34,6 +34,8 @@ def run_job(receipt: Path, log: Path, threads: int) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     # Collecting garbage during imports, and tearing the libraries down at the end, would take a third of a short job.
     gc.set_threshold(200_000)
+    # A thread back from GDAL or numpy would wait 5 ms for its turn, which is longer than most of those calls take.
+    sys.setswitchinterval(2e-4)
     # Stop at once on Ctrl-C, without a traceback from every thread. No write can be left half done.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     with exit_on_error():

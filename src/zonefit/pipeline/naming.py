@@ -68,7 +68,7 @@ def _grid_jobs(plan: Plan, volume: str) -> str:
 def _shard_jobs(plan: Plan, name: str, converted: dict[str, str]) -> list[str]:
     shard, basis = plan.shards[name], zoning_basis(plan, name)
     needs = [converted[volume] for volume in shard.volumes]
-    regions = [(region.model_dump(), custom_basis(plan, region.custom)) for region in shard.regions]
+    regions = [(vars(region), custom_basis(plan, region.custom)) for region in shard.regions]
     jobs = [_add(plan, "zone", name, needs, basis, regions, plan.config.model_dump(mode="json", include={"fit"}))]
     if plan.config.sweep:
         jobs.append(_add(plan, "sweep", name, needs, basis, [region.id for region in shard.regions], plan.config.sweep))

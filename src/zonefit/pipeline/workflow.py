@@ -1,7 +1,9 @@
 """What the Snakefile knows of a run: its jobs' receipts, inputs and threads, and how it ends."""
 
+import gc
 import os
 import sys
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -89,6 +91,11 @@ class Run:
 
     def succeeded(self, heading: str = "Done.") -> None:
         _say(["", heading, *returned_by(self.plan, self.plan.jobs["publish-all"]), *self.plan.notices])
+        # Exit would otherwise wait a second for the scheduler's idle timers, and half as long to collect garbage.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
+        gc.freeze()
 
     def failed(self) -> None:
         logs = (

@@ -19,12 +19,10 @@ def zone(task: Task) -> dict[str, Any]:
         plan.config.model_dump(mode="json", include={"fit"}),
         [converted[name]["values"] for name in shard.volumes],
     )
-    regions = {region.id: region for region in shard.regions}
+    regions, folder = {region.id: region for region in shard.regions}, task.cache / "records"
     paths = {
-        code: task.cache
-        / "records"
-        / f"region-{fingerprint(basis, r.model_dump(), custom_basis(plan, r.custom))}.json.gz"
-        for code, r in regions.items()
+        code: folder / f"region-{fingerprint(basis, vars(region), custom_basis(plan, region.custom))}.json.gz"
+        for code, region in regions.items()
     }
     stale = {code for code, path in paths.items() if not is_sound(path)}
     if stale:
