@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -53,3 +55,10 @@ def test_durations_finer_than_the_step_are_refused(read):
 def test_impossible_rain_is_refused(read):
     with pytest.raises(InputError, match=r"239\.00 in in 24h in 1900 is more than has ever been measured"):
         annual_maxima(read("year,24h\n1900,239\n", unit="in"))
+
+
+def test_time_inside_a_longer_total_is_not_complete_at_a_shorter_duration(daily):
+    begin = daily.begin.copy()
+    begin[0] -= 9 * 86_400_000  # The first wet day becomes a total over ten days.
+    maxima = annual_maxima(replace(daily, begin=begin), durations="1d,10d")
+    assert maxima.complete_pct[0] == pytest.approx([100 * 355 / 365, 100])

@@ -88,3 +88,12 @@ def test_init_never_overwrites(tmp_path):
     zonefit("init", "sample", cwd=tmp_path)
     assert "exists already" in zonefit("init", "texas", cwd=tmp_path, ok=False).stderr
     assert (tmp_path / "config/config.yaml").read_bytes() == (ROOT / "config/sample.yaml").read_bytes()
+
+
+def test_gauges_alone_run_as_rules_and_give_what_the_command_gives(tmp_path, data):
+    record = next(data.glob("gauges/eccc/*PITT_POLDER.txt"))
+    gauges = [{"name": "Pitt", "files": [record], "distribution": "gumbel"}]
+    assert snakemake(tmp_path, "--configfile", write_config(tmp_path, gauges=gauges, units="si")).returncode == 0
+    zonefit("gauge", record, "--out", tmp_path / "direct", "--distribution", "gumbel")
+    assert table(tmp_path / "out/gauges/Pitt", "depths").equals(table(tmp_path / "direct", "depths"))
+    assert not (tmp_path / "out/zones.gpkg").exists()

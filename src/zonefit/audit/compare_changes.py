@@ -114,8 +114,8 @@ def find_changes(old: CoefficientSet, new: CoefficientSet, durations_min: Sequen
 
     durations = _durations(old, new, durations_min, warnings)
     intensities = [
-        intensity_table(*(curves[f"{name}_{side}"].to_numpy() for name in "ebd"), durations) * FROM_INCHES[new.units]
-        for side in ("old", "new")
+        intensity_table(e, b, d, durations) * FROM_INCHES[new.units]
+        for e, b, d in ([curves[f"{name}_{side}"].to_numpy() for name in "ebd"] for side in ("old", "new"))
     ]
     ratio = float(np.median(intensities[1] / intensities[0]))
     if not 1 / _SUSPECT_RATIO < ratio < _SUSPECT_RATIO:
@@ -128,7 +128,7 @@ def find_changes(old: CoefficientSet, new: CoefficientSet, durations_min: Sequen
 
     unmatched = []
     for index, (name, side) in enumerate((("old", old), ("new", new))):
-        rows = [(place, "", np.nan, why) for which, place, why in pairing.left_out if which == index]
+        rows: list[tuple] = [(place, "", np.nan, why) for which, place, why in pairing.left_out if which == index]
         spare = side.curves[side.curves.place.isin(pairs[name]) & ~side.curves.index.isin(curves[f"row_{name}"])]
         why = "the other side has no such curve"
         rows += [(*curve, why) for curve in spare[["place", *CURVE]].itertuples(index=False)]

@@ -108,7 +108,7 @@ class _Figures:
     def _scatter(self, title: str, old: Floats, new: Floats) -> Markup:
         ends = np.array([0.95 * min(old.min(), new.min()), 1.05 * max(old.max(), new.max())])
         line, unit = trend(old, new), self.changes.unit
-        marks = [Line(ends, ends, label="1:1", colour=GREY), Points(old, new, size=5, opacity=0.6)]
+        marks: list[Line | Points] = [Line(ends, ends, label="1:1", colour=GREY), Points(old, new, size=5, opacity=0.6)]
         caption = f"n\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{len(old):,}."
         if np.isfinite(line.slope):
             span = np.array([old.min(), old.max()])

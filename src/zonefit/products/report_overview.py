@@ -95,7 +95,8 @@ class Overview:
         if (ranked.target_pct == target).any():
             label = f"{'Target' if ranked.target_pct.nunique() == 1 else 'Default target'}, {target:g}%"
             marks.append(Line([0.5, len(ranked) + 0.5], [target, target], colour=INK, dashed=True, label=label))
-        ticks = dict(zip(rank.tolist(), ranked.region, strict=True)) if len(ranked) <= _MOST_NAMED_BARS else None
+        names = {float(place): name for place, name in zip(rank, ranked.region, strict=True)}
+        ticks = names if len(ranked) <= _MOST_NAMED_BARS else None
         return chart(
             f"Undivided {review.nouns}, ranked",
             Axis(
