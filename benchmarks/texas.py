@@ -84,7 +84,6 @@ def time_download(zips: Path, work: Path) -> None:
 def compare_with_txdot(results: Path) -> None:
     theirs = pd.read_csv(SHARED / "data/txdot/ebd_2019.csv", dtype={"geoid": str})
     theirs = theirs[theirs.groupby("geoid").zone.transform("nunique") == 1].rename(columns={"geoid": "region_id"})
-    theirs = theirs[theirs.county != "Harris"]  # One zone's curve governs it.
     ours = pd.read_csv(results / "coefficients.csv", dtype={"region_id": str})
     both = theirs.merge(ours, on=["region_id", "series", "ari_yr"])
     old, new = (intensity_table(*(both[f"{name}_{side}"] for name in "ebd"), MINUTES) for side in "xy")
