@@ -24,7 +24,7 @@ dependencies:
   - rasterio>=1.4.3
   - requests>=2.32.3
   - rich>=13.9
-  - scipy>=1.14
+  - scipy>=1.15.3
   - shapely>=2.1
   - snakemake-minimal>=9.27
   - typer>=0.16

@@ -46,7 +46,8 @@ def write_grid(path, rows, crs=PROJECTED, **place):
 def write_polygons(path, shapes, crs=PROJECTED, **options):
     """Polygons by name, with codes 01001, 01002 and so on."""
     columns = {"geoid": [f"{1001 + number:05}" for number in range(len(shapes))], "name": list(shapes)}
-    options |= {"driver": "KML"} if path.suffix == ".kml" else {}
+    if path.suffix == ".kml":  # A placemark has a name and no code.
+        columns, options = {"Name": list(shapes)}, options | {"driver": "KML"}
     geopandas.GeoDataFrame(columns, geometry=list(shapes.values()), crs=crs).to_file(path, **options)
     return path
 

@@ -47,7 +47,7 @@ def test_users_text_stays_text():
     axis = Axis(ODD_NAME, ticks={1: ODD_NAME})
     figure = chart(ODD_NAME, axis, axis, [Points([1], [1], label=ODD_NAME, tips=[ODD_NAME])], caption=ODD_NAME)
     assert "<b>" not in figure
-    assert '"x"' not in figure.replace('class="x"', "")
+    assert '"x"' not in str(figure).replace('class="x"', "")
 
 
 def test_crowded_labels_wait_for_a_wider_chart():
