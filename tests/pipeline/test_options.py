@@ -85,12 +85,12 @@ def test_a_sweep_counts_what_runs_at_those_targets_give(tmp_path, data, ozarks_r
     assert list(sweep.loc[0, totals]) == list(regions[totals].sum()) and sweep.most_in_region[0] == regions.zones.max()
 
 
-@pytest.mark.parametrize(("target_pct", "short_pct"), [(28, 100 / 3), (29, 0)])
+@pytest.mark.parametrize(("target_pct", "short_pct"), [(16, 200 / 3), (17, 100 / 3), (29, 0)])
 def test_design_error_and_under_designed_area_by_hand(tmp_path, target_pct, short_pct):
-    """Depths lie on one curve, times 0.8, 0.8 and 1.4 in three cells. So the mean's curve is 25% over and 2/7 under."""
+    """Three cells are 0.4, 1.2 and 1.4 times one curve. So that curve is 150% over, 1/6 under and 2/7 under."""
     for token, minutes in {"15m": 15, "60m": 60, "06h": 360}.items():
         depth = intensity(0.8, 68, 7.9, minutes) * minutes / 60
-        write_grid(tmp_path / f"grids/tx2yr{token}a.asc", [[0.8 * depth, 0.8 * depth, 1.4 * depth]])
+        write_grid(tmp_path / f"grids/tx2yr{token}a.asc", [[0.4 * depth, 1.2 * depth, 1.4 * depth]])
     write_polygons(tmp_path / "areas.gpkg", {"Area": box(0, 0, 3, 1)})
     storms = {"durations": [15, 60, 360], "aris": [2]}
     settings = {"series": ["pds"], "zoning": storms | {"method": "none", "target_pct": target_pct}, "fit": storms}
@@ -100,9 +100,9 @@ def test_design_error_and_under_designed_area_by_hand(tmp_path, target_pct, shor
     assert list(table(results, "coefficients").loc[0, ["e", "b", "d"]]) == [0.8, 68, 7.9]
     audit = table(results, "audit").iloc[0]
     figures = ["error_pct", "worst_deviation_pct", "fit_error_pct", "design_low_pct", "design_high_pct"]
-    assert list(audit[figures]) == pytest.approx([30, 40, 0, -200 / 7, 25], abs=0.001)
+    assert list(audit[figures]) == pytest.approx([50, 60, 0, -200 / 7, 150], abs=0.001)
     assert audit.under_designed_area_pct == pytest.approx(short_pct, abs=0.001)
-    assert audit.design_low_lon == audit.worst_lon > audit.design_high_lon
+    assert audit.design_low_lon > audit.design_high_lon == audit.worst_lon
 
 
 def test_curves_that_cross_or_lose_depth_are_flagged(tmp_path):
