@@ -75,6 +75,12 @@ def format_duration(minutes: float) -> str:
     return f"{minutes / 60:g}h" if minutes % 60 == 0 else f"{minutes:g}m"
 
 
+def readable_duration(minutes: float) -> str:
+    """A duration for reading: ``15 min``, ``2 h``, ``4 d``."""
+    text = format_duration(minutes)
+    return f"{text[:-1]} {'min' if text[-1] == 'm' else text[-1]}"
+
+
 def world_record_in(duration_min: _Minutes) -> _Minutes:
     """The usual envelope of the world's greatest point rainfalls, 16.6 in * hours^0.475. A few lie a little above."""
     return 16.6 * (duration_min / 60) ** 0.475

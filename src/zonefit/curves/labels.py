@@ -7,12 +7,11 @@ from typing import NamedTuple
 from zonefit.errors import InputError
 from zonefit.tabular.rain_units import without_units
 from zonefit.tabular.reader import Table
-from zonefit.units import Series, parse_duration
+from zonefit.units import TIME_UNIT, Series, parse_duration
 
 _NUMBER = r"(\d[\d.,]*(?: \d{3}|e[-+]?\d+)?|\.\d+)"
-_TIME = r"m|mins?|minutes?|h|hrs?|hours?|d|days?"
 _PREFIX = r"(?:(?:t|tr|rp|ari|p|i|d|depth|intensity)[\s_=]*)?"
-_DURATION = re.compile(rf"{_PREFIX}{_NUMBER}[\s_-]*({_TIME})?")
+_DURATION = re.compile(rf"{_PREFIX}{_NUMBER}[\s_-]*({TIME_UNIT})?")
 _ARI = re.compile(rf"{_PREFIX}(1\s*/\s*)?{_NUMBER}[\s_-]*(y|yrs?|years?|a|%|% ?aep)?")
 
 

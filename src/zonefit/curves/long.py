@@ -8,9 +8,9 @@ from zonefit.curves.wide import Bound
 from zonefit.errors import InputError, listed
 from zonefit.tabular.rain_units import Unit, names_a_unit, parse_unit, stated_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
-from zonefit.units import format_duration
+from zonefit.units import TIME_UNIT, format_duration
 
-_DURATION = re.compile(r"(storm)?(duration|dur|tc)(in)?(m|mins?|minutes?|h|hrs?|hours?|d|days?)?|minutes|hours")
+_DURATION = re.compile(rf"(storm)?(duration|dur|tc)(in)?({TIME_UNIT})?|minutes|hours")
 _ARI = re.compile(r"(ari|aep|rp|tr?|frequency|returnperiod|recurrence(interval)?)(in)?(y|yrs?|years?|a|pct|percent)?")
 _VALUES = [re.compile(rf"(rain(fall)?|precip(itation)?)?{word}") for word in ("depth.*", "mean", "intensity.*")]
 _VALUES.append(re.compile(r"(rain(fall)?|precip(itation)?|value)(in|inches|mm|cm)?"))

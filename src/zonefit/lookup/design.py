@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from zonefit.curves.equation import Floats, intensity, significant
 from zonefit.errors import InputError, listed
-from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Units, format_duration
+from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Units, readable_duration
 
 SERIES_NAMES = {"pds": "Partial duration (PDS)", "ams": "Annual maximum (AMS)"}
 AEP_RULES = {"pds": "AEP = 1 - exp(-1 / ARI)", "ams": "AEP = 1 / ARI"}
@@ -47,8 +47,7 @@ def shown(value: float) -> str:
 
 def span(shortest_min: float, longest_min: float) -> str:
     """``5 min to 72 h``."""
-    ends = dict.fromkeys(map(format_duration, (shortest_min, longest_min)))
-    return " to ".join(f"{end[:-1]} {end[-1].replace('m', 'min')}" for end in ends)
+    return " to ".join(dict.fromkeys(map(readable_duration, (shortest_min, longest_min))))
 
 
 def outside_warning(shortest_min: float, longest_min: float) -> str:

@@ -57,7 +57,7 @@ class Recorder:
         self, region: RegionPlan, gathered: Gathered, measured: _Measured, fits: list[Fitted | None]
     ) -> dict[str, Any]:
         rain, zoned, surveyor = gathered.field, measured.zoned, self._surveyor
-        extent = surveyor.extent(rain, measured.whole)
+        extent, outline = surveyor.extent(rain, measured.whole), _on_map(rain.outline, rain)
         zones: list[dict[str, Any]] = []
         for zone, (part, statistics), fitted in zip(zoned.zoning.zones, measured.parts, fits, strict=True):
             row = extent if statistics is measured.whole else surveyor.extent(part, statistics)
@@ -67,7 +67,7 @@ class Recorder:
             zones.append(
                 {
                     "row": row,
-                    "outline": _on_map(part.outline, rain),
+                    "outline": outline if part is rain else _on_map(part.outline, rain),
                     "depths": _depths(statistics),
                     "curves": [[*curve, *ebd, misfit_pct.max()] for curve, ebd, misfit_pct in curves],
                 }
@@ -87,7 +87,7 @@ class Recorder:
                 "method": zoned.method,
                 "rezoned": zoned.rezoned,
             },
-            "outline": _on_map(rain.outline, rain),
+            "outline": outline,
             "depths": _depths(measured.whole),
             "zones": zones,
             "custom_zones": [

@@ -14,7 +14,7 @@ from zonefit.pipeline.plan import RegionPlan, zoning_keys
 from zonefit.pipeline.receipts import Task
 from zonefit.pipeline.records import load_record, save_record
 from zonefit.regions.field import RainField
-from zonefit.regions.statistics import Statistics, meets
+from zonefit.regions.statistics import meets
 from zonefit.zoning.bound import lower_bound
 from zonefit.zoning.isohyets import isohyet_zones
 from zonefit.zoning.zones import Goal, Zone, Zoning
@@ -66,8 +66,7 @@ class Zoner:
 
     def by_isohyets(self, rain: RainField, goal: Goal) -> Zoned:
         """Cached by the depths themselves, so an update that leaves a region's rain alone leaves its zones alone."""
-        error_pct = Statistics.of(rain.depths_in, rain.cells.weights).error_pct(goal.metric).max()
-        if meets(error_pct, goal.target_pct):
+        if meets(goal.error_pct(rain), goal.target_pct):
             return Zoned(_undivided(rain, plain_count=1), "isohyet", 1, [])
         digest = hashlib.sha256(rain.outline.wkb)
         for array in (rain.depths_in, rain.cells.rows, rain.cells.cols, rain.cells.weights):

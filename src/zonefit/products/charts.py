@@ -21,7 +21,8 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike, NDArray
 
-from zonefit.products.pages import duration, render
+from zonefit.products.pages import render
+from zonefit.units import readable_duration
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
@@ -103,7 +104,7 @@ def ordered_colours(count: int) -> list[str]:
 
 def duration_axis(durations_min: Iterable[float]) -> Axis:
     """A log axis with a tick at each duration."""
-    return Axis("Duration", log=True, ticks={minutes: duration(minutes) for minutes in durations_min})
+    return Axis("Duration", log=True, ticks={minutes: readable_duration(minutes) for minutes in durations_min})
 
 
 def nearest(have: Iterable[float], wanted: Iterable[float]) -> list[float]:

@@ -24,8 +24,7 @@ from zonefit.products.charts import (
     ordered_colours,
     round_steps,
 )
-from zonefit.products.pages import duration
-from zonefit.units import DEPTH_UNIT, FROM_INCHES, INTENSITY_UNIT
+from zonefit.units import DEPTH_UNIT, FROM_INCHES, INTENSITY_UNIT, readable_duration
 
 
 def _year_axis(first: float, last: float) -> Axis:
@@ -65,7 +64,7 @@ def maxima_chart(maxima: Maxima) -> Markup:
     for column, colour in zip(shown, ordered_colours(shown.size), strict=True):
         used = np.full(years.size, np.nan)
         used[maxima.years - years[0]] = maxima.used_in[:, column] * scale
-        label = duration(maxima.durations_min[column])
+        label = readable_duration(maxima.durations_min[column])
         marks += [Line(years, used, colour=colour, label=label), Points(years, used, colour=colour, size=4)]
     rows, columns = np.nonzero(~maxima.used[:, shown] & (maxima.depth_in[:, shown] > 0))
     if rows.size:
@@ -90,7 +89,7 @@ def probability_chart(estimate: Estimate, aris: np.ndarray, sample: np.ndarray, 
         marks.append(Points(places, np.sort(sample) * scale, colour=INK, size=5, label=f"{sample.size} years"))
     ticks = {float(place): f"{ari:g}" for place, ari in zip(at, aris, strict=True) if ari >= 2 or ari == 1.05}
     axes = Axis("Return period (years)", ticks=ticks), Axis(f"Depth ({DEPTH_UNIT[maxima.units]})", limits=(0, top))
-    return chart(duration(estimate.duration_min), *axes, marks)
+    return chart(readable_duration(estimate.duration_min), *axes, marks)
 
 
 def idf_chart(site: GaugeSite, table: DepthTable) -> Markup:

@@ -15,8 +15,8 @@ from zonefit.gauges.records import Maxima, Record, length_text, time_text
 from zonefit.gauges.study import GaugeSite, GaugeStudy
 from zonefit.products import gauge_charts as charts
 from zonefit.products.gauge_tables import r_squared, shown_parameters
-from zonefit.products.pages import duration, number, write_page
-from zonefit.units import DEPTH_UNIT, FROM_INCHES, INTENSITY_UNIT
+from zonefit.products.pages import number, write_page
+from zonefit.units import DEPTH_UNIT, FROM_INCHES, INTENSITY_UNIT, readable_duration
 
 _MOST_GAPS = 10
 _WITH_LIMITS = Markup("<b>{}</b><br><small>{} to {}</small>")
@@ -110,7 +110,7 @@ def _maxima(maxima: Maxima) -> Grid:
         for row, year in enumerate(maxima.years)
     ]
     caption = f"Annual maxima ({DEPTH_UNIT[maxima.units]}); those in brackets are not used"
-    return Grid(["Year", "Complete (%)", *map(duration, maxima.durations_min)], rows, caption)
+    return Grid(["Year", "Complete (%)", *map(readable_duration, maxima.durations_min)], rows, caption)
 
 
 def _statistics(maxima: Maxima) -> Grid:
@@ -133,7 +133,7 @@ def _statistics(maxima: Maxima) -> Grid:
             number(float(deviation / mean), 2),
             number(float(skew), 2),
         )
-        rows.append([duration(maxima.durations_min[column]), str(sample.size), *shown])
+        rows.append([readable_duration(maxima.durations_min[column]), str(sample.size), *shown])
     header = [
         "Duration",
         "Years",
@@ -159,7 +159,7 @@ def _regional(group: Group) -> Grid:
             "" if np.isnan(h) else "homogeneous" if h < 1 else "may be heterogeneous" if h < 2 else "heterogeneous"
         )
         figures = (f"{len(members):,}", f"{years.sum():,}", *ratios, number(fit.discordancy.max(), 2), number(h, 2))
-        rows.append([duration(minutes), verdict, *figures])
+        rows.append([readable_duration(minutes), verdict, *figures])
     header = [
         "Duration",
         "Region is",
@@ -178,7 +178,7 @@ def _parameters(site: GaugeSite) -> Grid:
     scale = FROM_INCHES[site.maxima.units]
     rows = [
         [
-            duration(each.duration_min),
+            readable_duration(each.duration_min),
             each.title,
             *(number(value, 4) for value in shown_parameters(each.distribution, each.parameters, scale)),
         ]
@@ -196,11 +196,14 @@ def _rankings(site: GaugeSite) -> list[Grid]:
             f"{number(each.rmse * scale, 3)} ({rank})" if each.fit else "failed"
             for each, rank in zip(ranked, ranks, strict=True)
         )
-        errors.append([duration(minutes), *cells])
+        errors.append([readable_duration(minutes), *cells])
         scores = np.array([(each.aic, each.bic) for each in ranked])
         above = scores - np.fmin.reduce(scores, axis=0)
         criteria.append(
-            [duration(minutes), *("failed" if np.isnan(aic) else f"{aic:.1f} / {bic:.1f}" for aic, bic in above)]
+            [
+                readable_duration(minutes),
+                *("failed" if np.isnan(aic) else f"{aic:.1f} / {bic:.1f}" for aic, bic in above),
+            ]
         )
     header = ["Duration", *(kind.title for kind in KINDS.values())]
     method = METHOD_TITLES[ranked[0].method]
@@ -215,7 +218,7 @@ def _depths(site: GaugeSite, table: DepthTable) -> Grid:
     values = np.dstack([table.depth_in, *site.limits_in]).transpose(1, 0, 2)
     rows = [
         [
-            duration(each.duration_min) + (" (derived)" if each.derived else ""),
+            readable_duration(each.duration_min) + (" (derived)" if each.derived else ""),
             *(_WITH_LIMITS.format(*(_depth(value, site.maxima) for value in cell)) for cell in cells),
         ]
         for each, cells in zip(site.estimates.found, values, strict=True)
@@ -236,7 +239,7 @@ def _coefficients(site: GaugeSite) -> Grid | None:
         for ari, e, b, d, error, r2 in values
     ]
     unit = INTENSITY_UNIT[site.maxima.units]
-    caption = f"I = b / (tc + d)^e in {unit}, for tc of {duration(shortest)} to {duration(longest)}"
+    caption = f"I = b / (tc + d)^e in {unit}, for tc of {readable_duration(shortest)} to {readable_duration(longest)}"
     return Grid(["ARI", "e", "b", "d (min)", "Fit error (%)", "R\N{SUPERSCRIPT TWO} of log I"], rows, caption)
 
 
@@ -248,7 +251,7 @@ def _comparison(site: GaugeSite, table: DepthTable, reference: DepthTable) -> di
     change = 100 * (table.depth_in[rows] / other - 1)
     cells = [
         [
-            duration(table.durations_min[column]),
+            readable_duration(table.durations_min[column]),
             *(
                 f"{_depth(depth, site.maxima)} ({number(percent, 0, signed=True)}%){' *' * int(is_beyond)}"
                 for depth, percent, is_beyond in zip(

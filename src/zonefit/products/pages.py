@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from zonefit import __version__
 from zonefit.files import write_text
-from zonefit.units import format_duration
+from zonefit.units import readable_duration
 
 _HERE = Path(__file__).parent
 
@@ -27,15 +27,9 @@ def number(value: float | None, decimals: int = 1, signed: bool = False) -> str:
     return f"{value:{sign}z,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
 
 
-def duration(minutes: float) -> str:
-    """A duration for reading: ``15 min``, ``2 h``, ``4 d``."""
-    text = format_duration(minutes)
-    return f"{text[:-1]} {'min' if text[-1] == 'm' else text[-1]}"
-
-
 def storm(ari_yr: float, duration_min: float, series: str = "") -> str:
     """A storm for reading: ``100-year, 24 h`` or ``2-year, 5 min, AMS``."""
-    unbroken = duration(duration_min).replace(" ", "\N{NO-BREAK SPACE}")
+    unbroken = readable_duration(duration_min).replace(" ", "\N{NO-BREAK SPACE}")
     return ", ".join(filter(None, (f"{ari_yr:g}-year", unbroken, series.upper())))
 
 
@@ -61,7 +55,7 @@ def environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    made.filters.update(number=number, duration=duration, counted=counted)
+    made.filters.update(number=number, duration=readable_duration, counted=counted)
     made.globals.update(asset=asset, storm=storm, version=__version__)
     return made
 

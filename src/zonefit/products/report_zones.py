@@ -8,8 +8,8 @@ from markupsafe import Markup
 
 from zonefit.products.charts import GREY, INK, Axis, Band, Line, Mark, Points, chart, duration_axis, ordered_colours
 from zonefit.products.heat import heat_table
-from zonefit.products.pages import duration
 from zonefit.products.report_data import Review
+from zonefit.units import readable_duration
 
 _CURVE_POINTS = 20
 
@@ -87,7 +87,10 @@ def _depths(review: Review, at: tuple[int, int]) -> Markup:
     colours = ordered_colours(len(review.durations_min))
     for column, (minutes, colour) in enumerate(zip(review.durations_min.tolist(), colours, strict=True)):
         mean, low, high = (values[at][:, column] * minutes / 60 for values in (review.mean, review.low, review.high))
-        marks += [Band(aris, low, high, colour=colour), Line(aris, mean, colour=colour, label=duration(minutes))]
+        marks += [
+            Band(aris, low, high, colour=colour),
+            Line(aris, mean, colour=colour, label=readable_duration(minutes)),
+        ]
         marks.append(Points(aris, mean, colour=colour, size=4))
     return chart(
         "Depths in the grids",
