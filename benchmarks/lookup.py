@@ -18,8 +18,8 @@ import pandas as pd
 import shapely
 from report import make_nation
 
-from zonefit.products.web import write_web
-from zonefit.products.workbook import write_workbook
+from zonefit.products.web.folder import write_web
+from zonefit.products.workbook.book import write_workbook
 from zonefit.results import Results
 
 SITES = 100_000

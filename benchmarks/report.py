@@ -19,10 +19,10 @@ import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
-from zonefit.audit.compare import compare
+from zonefit.comparison.folder import compare
 from zonefit.geometry import near_longitude, polygons_of, within_180
 from zonefit.grids.noaa import GridKey
-from zonefit.products.report import write_report
+from zonefit.products.report.folder import write_report
 from zonefit.regions.counties import COUNTY_CRS, county_names, county_outlines, state_bounds
 from zonefit.results import RainMap, Results
 

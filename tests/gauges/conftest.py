@@ -1,6 +1,6 @@
 import pytest
 
-from zonefit.gauges.reading import read_gauges
+from zonefit.gauges.reading.stations import read_gauges
 
 
 @pytest.fixture(scope="session")

@@ -12,8 +12,8 @@ from support import zonefit
 
 from zonefit.lookup.design import shown
 from zonefit.lookup.single import lookup_intensity
-from zonefit.products.web import write_web
-from zonefit.products.workbook import write_workbook
+from zonefit.products.web.folder import write_web
+from zonefit.products.workbook.book import write_workbook
 from zonefit.results import open_results
 
 TC = 23.5

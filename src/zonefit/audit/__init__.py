@@ -1,1 +1,1 @@
-"""Independent recomputation of results, and comparison of two coefficient sets."""
+"""Recomputing results, with code that the pipeline does not share."""

@@ -10,7 +10,7 @@ from zonefit.cli.options import Format, FormatOption
 from zonefit.cli.output import print_table
 
 if TYPE_CHECKING:
-    from zonefit.audit.check.findings import AuditReport
+    from zonefit.audit.findings import AuditReport
 
 _HEADINGS = {"difference": "Differences", "unchecked": "Not checked", "note": "Notes"}
 _DIFFERS, _INCOMPLETE = 1, 3
@@ -28,8 +28,8 @@ def command(
 
     Exits with 1 if anything differs, and with 3 if the figures could not be held against the grids.
     """
-    from zonefit.audit.check.auditor import audit_results
-    from zonefit.audit.check.findings import Finding
+    from zonefit.audit.auditor import audit_results
+    from zonefit.audit.findings import Finding
 
     report = audit_results(results, grids=grids)
     if form is Format.table:

@@ -20,7 +20,7 @@ def command(
     ] = None,
 ) -> None:
     """Show what changed between two sets of coefficients."""
-    from zonefit.audit.compare import compare
+    from zonefit.comparison.folder import compare
 
     minutes = [parse_duration(text) for text in durations.split(",")] if durations else None
     found = compare(old, new, out, durations_min=minutes)

@@ -48,8 +48,8 @@ def command(
 ) -> None:
     """Write a zone's or a site's depths or coefficients for drainage software."""
     from zonefit.files import write_text
-    from zonefit.products.exports import export_text
-    from zonefit.products.sources import open_curves, open_depth_table, refuse_options
+    from zonefit.lookup.sources import open_curves, open_depth_table, refuse_options
+    from zonefit.products.exports.layouts import export_text
 
     protect([source], [out])
     site = plain(county=county, zone=zone, at=at, station=station, series=series, unit=unit, bound=bound, url=url)

@@ -74,7 +74,7 @@ def command(
     from zonefit.curves.folders import published_curves
     from zonefit.curves.forms import FORMS
     from zonefit.curves.reading import read_depth_tables
-    from zonefit.products.sources import open_depth_table, refuse_options
+    from zonefit.lookup.sources import open_depth_table, refuse_options
     from zonefit.units import parse_duration
 
     if bool(files) == (at is not None):
@@ -105,7 +105,7 @@ def command(
                 raise
             failures.append(explain(error))
     if fits and plot:
-        from zonefit.products.plots import plot_curves
+        from zonefit.products.exports.plots import plot_curves
 
         plot_curves([curves for _, curves in fits], plot, units=shown["units"])
     if fits:

@@ -31,7 +31,7 @@ def _run(
     **options: Any,
 ) -> None:
     """Make annual maxima, depths with 95% limits, coefficients and a report from rain gauge records."""
-    from zonefit.products.gauge import write_gauge_curves
+    from zonefit.products.gauge.folder import write_gauge_curves
 
     study = write_gauge_curves(files, out, **options)
     for site in list(study.sites.values())[:_MOST_STATIONS]:

@@ -50,7 +50,7 @@ def command(
 ) -> None:
     """Make a design storm from a zone, a point, a gauge or typed coefficients."""
     from zonefit.cli.output import print_table
-    from zonefit.products.sources import open_curves, open_depth_table, refuse_options
+    from zonefit.lookup.sources import open_curves, open_depth_table, refuse_options
     from zonefit.storms.hyetographs import design_storm
     from zonefit.storms.pattern_files import read_pattern
     from zonefit.storms.swmm import write_swmm
@@ -78,7 +78,7 @@ def command(
         **plain(units=units),
     )
     if plot:
-        from zonefit.products.plots import plot_storm
+        from zonefit.products.exports.plots import plot_storm
 
         plot_storm(storm, plot)
     if swmm:

@@ -8,9 +8,9 @@ import numpy as np
 from zonefit.config.gauges import GaugeOptions
 from zonefit.curves.plausibility import impossible
 from zonefit.errors import InputError, listed
+from zonefit.gauges.reading.stamps import years_of
 from zonefit.gauges.records import MINUTE, Gauge, Maxima, Record, depth_text, length_text, outside, spans, time_within
 from zonefit.gauges.screening import warn_of_doubts, warn_of_table_falls
-from zonefit.gauges.stamps import years_of
 from zonefit.units import format_duration
 
 DEFAULT_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)

@@ -10,12 +10,12 @@ from zonefit.config.gauges import GaugeOptions
 from zonefit.curves.depths import DepthTable
 from zonefit.curves.fitted import Curves, fit_curves
 from zonefit.errors import InputError, listed
-from zonefit.gauges.disaggregation import add_derived
-from zonefit.gauges.estimates import Estimates, at_site, curve_aris, warn_of_falls
-from zonefit.gauges.groups import grouped, read_station_table
+from zonefit.gauges.frequency.disaggregation import add_derived
+from zonefit.gauges.frequency.estimates import Estimates, at_site, curve_aris, warn_of_falls
 from zonefit.gauges.maxima import maxima_of
-from zonefit.gauges.pooling import Group, pool_largest, pool_regional
-from zonefit.gauges.reading import Files, gauges_in, paths_of
+from zonefit.gauges.pooling.depths import Group, pool_largest, pool_regional
+from zonefit.gauges.pooling.groups import grouped, read_station_table
+from zonefit.gauges.reading.stations import Files, gauges_in, paths_of
 from zonefit.gauges.records import Gauge, Maxima
 from zonefit.units import Units
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from zonefit.manifest import read_manifest
 from zonefit.pipeline.receipts import Task
-from zonefit.products.gauge import run_gauge_job
+from zonefit.products.gauge.folder import run_gauge_job
 
 log = logging.getLogger(__name__)
 

@@ -17,23 +17,23 @@ def write_product(task: Task) -> dict[str, Any]:
     tables, folder = task.needed("tables")["all"], task.staging()
     results = Results(Path(tables["folder"]))
     if task.job.subject == "report":
-        from zonefit.products.report import write_report
+        from zonefit.products.report.folder import write_report
 
         crs, rain = results.layer("zones").crs.srs, tables["rain"]
         write_report(results, folder / "report", lambda code: _rain_map(rain[code][0], rain[code][1], crs))
     elif task.job.subject == "workbook":
-        from zonefit.products.workbook import write_workbook
+        from zonefit.products.workbook.book import write_workbook
 
         write_workbook(results, folder / "lookup.xlsx")
     else:
-        from zonefit.products.web import write_web
+        from zonefit.products.web.folder import write_web
 
         write_web(results, folder / "lookup")
     return task.staged(folder)
 
 
 def write_comparison(task: Task) -> dict[str, Any]:
-    from zonefit.audit.compare import compare
+    from zonefit.comparison.folder import compare
 
     config, folder = task.plan.config, task.staging()
     assert config.compare

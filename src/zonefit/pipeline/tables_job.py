@@ -11,8 +11,8 @@ from zonefit.pipeline.provenance import manifest_of
 from zonefit.pipeline.receipts import Task
 from zonefit.pipeline.summary import figures_of
 from zonefit.products import tables
-from zonefit.products.geopackage import Layer, write_geopackage
-from zonefit.products.kml import write_kml
+from zonefit.products.gis.geopackage import Layer, write_geopackage
+from zonefit.products.gis.kml import write_kml
 from zonefit.units import DEPTH_UNIT, INTENSITY_UNIT, format_duration
 
 _ZONE_FIGURES = ("meets_target", "worst_deviation_pct", "coverage_pct", "method", "flags", "state", "source")

@@ -1,0 +1,193 @@
+"""An area's figures, worked out from their definitions and held against those stated."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from zonefit.audit.findings import is_blank, shown
+from zonefit.audit.footprints import Footprint, cells_at
+from zonefit.audit.frame import Frame
+from zonefit.audit.sampling import Rain
+from zonefit.audit.statements import DEPTH_COLUMNS, STORM_COLUMNS, Row, curve_names
+from zonefit.config.schema import Config
+from zonefit.geometry import LONLAT
+from zonefit.grids.noaa import GridKey
+from zonefit.units import FROM_INCHES
+
+Floats = NDArray[np.float64]
+
+TIE_PCT = 2e-4  # What float32 depths and the two ways of weighing cells can do to a percentage.
+_STATED_PCT = 1e-3  # Percentages have three decimals.
+_DEPTH_SHARE = 1e-5  # Depths have six figures.
+_AREA_SHARE = 1e-4
+
+
+@dataclass(frozen=True)
+class Measured:
+    """An area's valid cells as positions in ``rain``, their weights, and its depths in inches by storm."""
+
+    rain: Rain
+    footprint: Footprint
+    places: NDArray[np.int64]
+    weights: Floats
+    mean: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def of(cls, footprint: Footprint, rain: Rain) -> "Measured | None":
+        places = rain.find(footprint.cells)
+        places, weights = places[places >= 0], footprint.weights[places >= 0]
+        if not len(places):
+            return None
+        lines = (line[places].astype(float) for line in rain.depths_in)
+        mean, low, high = np.array([((v * weights).sum() / weights.sum(), v.min(), v.max()) for v in lines]).T
+        return cls(rain, footprint, places, weights, mean, low, high)
+
+    def error_pct(self, metric: str) -> Floats:
+        above, below = self.high / self.mean - 1, 1 - self.low / self.mean
+        return 100 * (np.maximum(above, below) if metric == "worst" else (above + below) / 2)
+
+
+class Examiner:
+    """Checks the rows of one shard. Each method yields a remark for every figure that is wrong."""
+
+    def __init__(self, config: Config, storms: Sequence[GridKey], frame: Frame) -> None:
+        self._config, self._storms, self._frame = config, list(storms), frame
+        self._number = {storm: number for number, storm in enumerate(storms)}
+        self._minutes = np.array([storm.duration_min for storm in storms])
+        self._scale = FROM_INCHES[config.units]
+        zoning, fit = config.zoning, config.fit
+        zoned = np.array([ari in zoning.aris and minutes in zoning.durations for _, ari, minutes in storms])
+        self.zoning = zoned & [storm.series == config.zoning_series for storm in storms]
+        self._fitted = np.array([bool(fit and ari in fit.aris and t in fit.durations) for _, ari, t in storms])
+        self._design = zoned & [bool(fit and storm.ari_yr in fit.aris) for storm in storms]
+        self._curves = sorted({storm[:2] for storm, is_fitted in zip(storms, self._fitted, strict=True) if is_fitted})
+
+    def error_pct(self, area: Measured) -> float:
+        return float(area.error_pct(self._config.zoning.metric)[self.zoning].max())
+
+    def extent(self, row: Row, area: Measured) -> Iterator[str]:
+        """What zones and regions both state."""
+        ground = area.footprint
+        yield from _off(row, "error_pct", self.error_pct(area))
+        yield from _off(row, "coverage_pct", 100 * area.weights.sum() / ground.weights.sum())
+        yield from _off(row, "area_km2", ground.area_km2, _AREA_SHARE * ground.area_km2 + ground.area_slack_km2)
+
+    def depths(self, table: pd.DataFrame, area: Measured) -> Iterator[str]:
+        numbers = [self._number.get(storm, -1) for storm in map(GridKey, *(table[name] for name in STORM_COLUMNS))]
+        if sorted(numbers) != list(range(len(self._storms))):
+            yield f"its {len(numbers)} lines of depths are not one for each of the {len(self._storms)} grids"
+            return
+        depths = self._scale * np.column_stack([area.mean, area.low, area.high])
+        true = np.column_stack([depths, area.error_pct("half_range")])[numbers]
+        stated, slack = table[DEPTH_COLUMNS].to_numpy(float), true * [*[_DEPTH_SHARE] * 3, 0] + [0, 0, 0, _STATED_PCT]
+        for line, column in np.argwhere(~(np.abs(stated - true) <= slack)):
+            name = f"{self._storms[numbers[line]]} {DEPTH_COLUMNS[column]}"
+            yield f"{name} is {shown(stated[line, column])}, recomputed {true[line, column]:.6g}"
+
+    def spread(self, row: Row, area: Measured) -> Iterator[str]:
+        """A zone's spatial figures, and where they occur."""
+        worst = area.error_pct("worst")
+        yield from _off(row, "cells", len(area.places), 0)
+        yield from _off(row, "spatial_error_pct", area.error_pct("half_range")[self.zoning].max())
+        yield from _off(row, "worst_deviation_pct", worst[self.zoning].max())
+        peaks = area.high - area.mean >= (worst - TIE_PCT) / 100 * area.mean
+        troughs = area.mean - area.low >= (worst - TIE_PCT) / 100 * area.mean
+        farthest = np.where([peaks, troughs], [area.high, area.low], np.nan)
+        yield from self._extreme(row, area, "worst", worst, self.zoning, worst=farthest)
+        errors = area.error_pct(self._config.zoning.metric)
+        yield from self._extreme(row, area, "error", errors, self.zoning, error_min=area.low, error_max=area.high)
+
+    def curves(self, row: Row, area: Measured, target_pct: float) -> Iterator[str]:
+        """The figures that follow from a zone's coefficients as published."""
+        if (stated := curve_names(row)) != set(self._curves):
+            for series, ari in sorted(stated.symmetric_difference(self._curves)):
+                yield f"the {series.upper()} {ari}-year curve is {'extra' if (series, ari) in stated else 'missing'}"
+            return
+        e, b, d = np.array([coefficients_of(row, *storm[:2]) for storm in self._storms]).T
+        with np.errstate(all="ignore"):
+            curve_in = b / self._scale / (self._minutes + d) ** e * self._minutes / 60
+        if not np.isfinite(curve_in[self._fitted]).all():
+            yield "its coefficients give no intensity"
+            return
+        if self._curves:
+            yield from self._fit(row, area, 100 * np.abs(curve_in / area.mean - 1))
+            yield from self._shape_flags(row)
+        if self._design.any():
+            yield from self._design_error(row, area, curve_in, target_pct)
+        empty = [] if self._design.any() else ["design_low_pct", "design_high_pct", "under_designed_area_pct"]
+        for name in empty if self._curves else [*empty, "fit_error_pct"]:
+            if not is_blank(row.get(name)):
+                yield f"{name} is {shown(row[name])}, but no curve gives it"
+
+    def _fit(self, row: Row, area: Measured, misfit_pct: Floats) -> Iterator[str]:
+        yield from _off(row, "fit_error_pct", misfit_pct[self._fitted].max())
+        yield from self._extreme(row, area, "fit", misfit_pct, self._fitted)
+        for series, ari in self._curves:
+            own = self._fitted & [storm[:2] == (series, ari) for storm in self._storms]
+            yield from _off(row, f"{series}_fit_error_pct_{ari}", misfit_pct[own].max())
+
+    def _design_error(self, row: Row, area: Measured, curve_in: Floats, target_pct: float) -> Iterator[str]:
+        low, high = 100 * (curve_in / area.high - 1), 100 * (curve_in / area.low - 1)
+        yield from _off(row, "design_low_pct", low[self._design].min())
+        yield from _off(row, "design_high_pct", high[self._design].max())
+        yield from self._extreme(row, area, "design_low", -low, self._design, design_low=area.high)
+        yield from self._extreme(row, area, "design_high", high, self._design, design_high=area.low)
+        lowest = np.full(len(area.places), np.inf)
+        for storm in np.flatnonzero(self._design & (low < TIE_PCT - target_pct)):
+            lowest = np.minimum(lowest, 100 * (curve_in[storm] / area.rain.depths_in[storm, area.places] - 1))
+        least, most = (
+            100 * area.weights[lowest < tie - target_pct].sum() / area.weights.sum() for tie in (-TIE_PCT, TIE_PCT)
+        )
+        yield from _off(row, "under_designed_area_pct", (least + most) / 2, (most - least) / 2 + _STATED_PCT)
+
+    def _shape_flags(self, row: Row) -> Iterator[str]:
+        """The curves are sampled finely, and one that only grazes a limit may be flagged or not."""
+        minutes = np.geomspace(self._minutes[self._fitted].min(), self._minutes[self._fitted].max(), 400)
+        e, b, d = np.array([coefficients_of(row, *curve) for curve in self._curves]).T[..., None]
+        with np.errstate(all="ignore"):
+            logs = np.log(b) - e * np.log(minutes + d)
+        is_pair = np.array([one[0] == other[0] for one, other in pairwise(self._curves)], bool)
+        margins = {
+            "curves cross": np.diff(logs, axis=0)[is_pair].min(initial=np.inf),
+            "depth falls with duration": (1 - e * minutes / (minutes + d)).min(),
+        }
+        for flag, margin in margins.items():
+            if "flags" in row and abs(margin) > 1e-5 and (flag in str(row["flags"])) != (margin < 0):
+                yield f'the flag "{flag}" is {"missing" if margin < 0 else "unfounded"}'
+
+    def _extreme(
+        self, row: Row, area: Measured, name: str, pct: Floats, among: NDArray[np.bool_], **depths_at: Floats
+    ) -> Iterator[str]:
+        """The storm that a row names must have the greatest ``pct``, and each place the depth given for it.
+
+        Any one of several that tie is right.
+        """
+        if f"{name}_ari_yr" not in row:
+            return
+        series = row.get(f"{name}_series", self._config.zoning_series)
+        storm = self._number.get(GridKey(series, row[f"{name}_ari_yr"], row.get(f"{name}_duration_min", np.nan)))
+        if storm is None or not among[storm] or pct[storm] < pct[among].max() - TIE_PCT:
+            yield f"{name}_* names the wrong storm, recomputed {self._storms[np.where(among, pct, -np.inf).argmax()]}"
+            return
+        for place, depths_in in depths_at.items():
+            lat, lon = row.get(f"{place}_lat", np.nan), row.get(f"{place}_lon", np.nan)
+            (cell,) = area.rain.find(cells_at(self._frame.from_map([lon, lat], LONLAT)))
+            if cell not in area.places:
+                yield f"the place of {place} ({shown(lat)}, {shown(lon)}) is not one of its cells"
+            elif not np.isclose(area.rain.depths_in[storm, cell], depths_in[..., storm], rtol=1e-6, atol=0).any():
+                yield f"the place of {place} ({shown(lat)}, {shown(lon)}) does not hold that extreme"
+
+
+def coefficients_of(row: Row, series: str, ari: int) -> list[float]:
+    return [row.get(f"{series}_{name}_{ari}", np.nan) for name in "ebd"]
+
+
+def _off(row: Row, name: str, true: float, slack: float = _STATED_PCT) -> Iterator[str]:
+    if name in row and not abs(row[name] - true) <= slack:
+        yield f"{name} is {shown(row[name])}, recomputed {shown(round(float(true), 4))}"

@@ -1,0 +1,176 @@
+"""Recomputing one region and its zones."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely import MultiPolygon
+
+from zonefit.audit.brief import Given, Order
+from zonefit.audit.figures import TIE_PCT, Examiner, Measured
+from zonefit.audit.findings import Findings, is_blank
+from zonefit.audit.footprints import cells_at, footprint_of
+from zonefit.audit.frame import Frame
+from zonefit.audit.layout import (
+    HAIRLINE_CELLS,
+    border_faults,
+    given_faults,
+    piece_faults,
+    tiling_faults,
+    unit_faults,
+    unlike_outline,
+)
+from zonefit.audit.proof import bound_faults
+from zonefit.audit.rules import is_true, method_of
+from zonefit.audit.sampling import Rain
+from zonefit.audit.statements import Row, Statements
+from zonefit.config.schema import Config
+from zonefit.geometry import reproject
+
+_FROM_CELLS = ("figures", "depths", "curves", "target", "custom zone", "bound")
+_TIE = "Its figures were not reproduced, but a cell's centre lies right on its border. Rerun with `cells: covered`."
+_KEPT_HAIRLINE_KM = 0.02  # Kept zones may come from another CRS, in which their long edges ran differently.
+
+
+def placed(given: Given, frame: Frame) -> MultiPolygon:
+    """An input polygon in cell coordinates. Its long edges may bend, unlike a published polygon's."""
+    outline = reproject(given.outline, given.crs, frame.crs)
+    return frame.outline(outline, frame.crs) if np.isfinite(outline.bounds).all() else MultiPolygon()
+
+
+class RegionCheck:
+    """Finds the cells of a region's polygons when made, and checks its figures once their depths are read.
+
+    Without the GeoPackage, the input boundary stands for the region and for its only zone.
+    """
+
+    def __init__(self, order: Order, stated: Statements, config: Config, frame: Frame, findings: Findings) -> None:
+        self._order, self._stated, self._config, self._frame, self._findings = order, stated, config, frame, findings
+        self._code = order.region.id
+        self._row, self._rows = stated.regions.get((self._code, ""), {}), stated.zones_of(self._code)
+        self._method = method_of(order, self._row, config)
+        self._boundary = placed(order.boundary, frame) if order.boundary else None
+        drawn = self._placed({name: stated.outlines.get((self._code, name)) for name in ("", *self._rows)})
+        self._outline = drawn.pop("", self._boundary or MultiPolygon())
+        self._zones = drawn if stated.crs or len(self._rows) != 1 else dict.fromkeys(self._rows, self._outline)
+        self._custom_rows = {name: row for (code, name), row in stated.custom_zones.items() if code == self._code}
+        self._custom = self._placed({name: row["outline"] for name, row in self._custom_rows.items()})
+        outlines = {outline.wkb: outline for outline in (self._outline, *self._zones.values(), *self._custom.values())}
+        self._footprints = {key: footprint_of(area, frame, config.zoning.cells) for key, area in outlines.items()}
+        self._measures: dict[bytes, Measured | None] = {}
+        named = (("", self._outline), *self._zones.items(), *self._custom.items())
+        self._tied = {name for name, outline in named if self._footprints[outline.wkb].has_tie}
+        self._undecided: set[str] = set()
+
+    def _placed(self, outlines: Mapping[str, MultiPolygon | None]) -> dict[str, MultiPolygon]:
+        return {name: self._frame.outline(area, self._stated.crs) for name, area in outlines.items() if area}
+
+    def cells(self) -> NDArray[np.complex128]:
+        if self._config.zoning.cells == "centre":  # A zone that holds no centre borrows only its region's cells.
+            return self._footprints[self._outline.wkb].cells
+        return np.unique(np.concatenate([footprint.cells for footprint in self._footprints.values()]))
+
+    def check(self, rain: Rain, examiner: Examiner) -> dict[str, NDArray[np.float64]]:
+        """Returns the mean depths of the zones that were recomputed."""
+        if self._outline.is_empty:
+            return {}
+        if self._stated.crs:
+            self._check_layout(rain)
+        if whole := self._measure(self._outline, rain, ""):
+            self._check_area(self._row, whole, examiner, "")
+            if self._stated.crs:
+                self._differs("bound", self._bound_faults(whole, examiner))
+        for name, outline in self._custom.items():
+            if area := self._measure(outline, rain, name):
+                self._differs("custom zone", examiner.extent(self._custom_rows[name], area), name)
+        means = {}
+        for name, outline in self._zones.items():
+            area = self._measure(outline, rain, name)
+            if area and self._method == "governing":
+                area = self._governed(area, rain, name)
+            if area:
+                self._check_zone(self._rows[name], area, examiner, name)
+                means[name] = area.mean
+        if self._method in ("isohyet", "units"):
+            ranked = [name for rank in range(len(means)) if (name := f"Zone-{rank + 1}") in means]
+            for drier, wetter in pairwise(ranked):
+                if (means[drier] > 1.001 * means[wetter])[examiner.zoning].all():
+                    self._differs("order", f"it is wetter than {wetter} in every zoning grid", drier)
+        self._measures.clear()
+        return {name: mean for name, mean in means.items() if name not in self._undecided}
+
+    def _differs(self, check: str, details: str | Iterator[str], zone: str = "") -> None:
+        if zone not in self._tied or check not in _FROM_CELLS:
+            self._findings.differs(check, details, self._code, zone)
+        elif any(details):
+            self._undecided.add(zone)
+            self._findings.unchecked("figures", _TIE, self._code, zone)
+
+    def _by_zone(self, check: str, faults: Iterator[tuple[str, str]]) -> None:
+        for zone, remark in faults:
+            self._differs(check, remark, zone)
+
+    def _measure(self, outline: MultiPolygon, rain: Rain, zone: str) -> Measured | None:
+        if (key := outline.wkb) not in self._measures:
+            self._measures[key] = Measured.of(self._footprints[key], rain)
+        if not self._measures[key]:
+            self._differs("figures", "it covers no cell that has data", zone)
+        return self._measures[key]
+
+    def _governed(self, whole: Measured, rain: Rain, name: str) -> Measured | None:
+        """The whole region's extremes, about the governing zone's mean."""
+        assert self._order.custom
+        if (governing := self._order.custom.governing) not in self._custom:
+            if self._stated.crs:
+                self._differs("figures", f"layer custom_zones lacks the governing zone, {governing}", name)
+            return None
+        own = self._measure(self._custom[governing], rain, governing)
+        return replace(whole, mean=own.mean) if own else None
+
+    def _check_area(self, row: Row, area: Measured, examiner: Examiner, zone: str) -> None:
+        self._differs("figures", examiner.extent(row, area), zone)
+        if (self._code, zone) in self._stated.depths:
+            self._differs("depths", examiner.depths(self._stated.depths[self._code, zone], area), zone)
+
+    def _check_zone(self, row: Row, area: Measured, examiner: Examiner, zone: str) -> None:
+        error_pct, target_pct = examiner.error_pct(area), self._order.target_pct
+        self._check_area(row, area, examiner, zone)
+        self._differs("figures", examiner.spread(row, area), zone)
+        self._differs("curves", examiner.curves(row, area, target_pct), zone)
+        is_met = is_true(row["meets_target"]) if "meets_target" in row else error_pct <= target_pct + TIE_PCT
+        facts = f"its error is {error_pct:.3f}% and its target {target_pct:g}%"
+        if is_met != (error_pct <= target_pct) and abs(error_pct - target_pct) > TIE_PCT:
+            self._differs("target", f"it is published as {'within' if is_met else 'over'} target, but {facts}", zone)
+        elif not is_met:
+            self._findings.note("target", f"over target, as published: {facts}", self._code, zone)
+
+    def _check_layout(self, rain: Rain) -> None:
+        if self._boundary is not None:
+            self._differs("regions", unlike_outline(self._outline, self._boundary, "the input boundary"))
+        hairline = HAIRLINE_CELLS
+        if self._method == "kept":
+            sides = self._frame.cell_sides_km(shapely.get_coordinates(self._outline.centroid))
+            hairline = max(hairline, _KEPT_HAIRLINE_KM / np.linalg.norm(sides, axis=-1).min())
+        for zones in filter(None, (self._zones, self._custom)):
+            self._by_zone("tiling", tiling_faults(self._outline, zones, hairline))
+        if self._method in ("isohyet", "units"):
+            for name, outline in self._zones.items():
+                self._differs("one piece", piece_faults(outline, self._outline, rain), name)
+        inputs = self._order.earlier_zones if self._method == "kept" else self._order.custom_zones
+        if given := [(zone.name, placed(zone, self._frame)) for zone in inputs]:
+            self._by_zone("given zones", given_faults(self._outline, self._custom or self._zones, given, hairline))
+        if self._method == "units" and len(self._zones) > 1:
+            units = [(unit.name, placed(unit, self._frame)) for unit in self._order.whole_units]
+            self._by_zone("given zones", unit_faults(self._outline, self._zones, units))
+        if len(rain.cells) and self._zones and not is_blank(self._row.get("border_km")):
+            stated_km, outlines = self._row["border_km"], list(self._zones.values())
+            self._differs("figures", border_faults(stated_km, self._outline, outlines, self._frame, rain))
+
+    def _bound_faults(self, whole: Measured, examiner: Examiner) -> Iterator[str]:
+        points = self._frame.from_map(self._stated.bound_cells.get(self._code, []), self._stated.crs)
+        rules = self._config.zoning.model_copy(update={"target_pct": self._order.target_pct})
+        bound = self._row.get("zones_lower_bound", 1)
+        return bound_faults(bound, cells_at(points), whole, self._outline, examiner.zoning, rules)

@@ -1,0 +1,55 @@
+"""Whether a region's stated names, targets, methods and counts follow from the config. This needs no grids."""
+
+from collections.abc import Iterator, Mapping
+
+from zonefit.audit.agreement import unlike
+from zonefit.audit.brief import Order
+from zonefit.audit.findings import Findings, is_blank, shown
+from zonefit.audit.statements import Row
+from zonefit.config.schema import Config
+
+
+def method_of(order: Order, row: Row, config: Config) -> str:
+    """How a region must have been zoned. With ``zoning.keep``, only its row says whether it was kept."""
+    if order.custom:
+        return "governing" if order.custom.governing else "custom"
+    return "kept" if config.zoning.keep and row.get("method") == "kept" else config.zoning.method
+
+
+def check_rules(order: Order, row: Row, zones: Mapping[str, Row], config: Config, findings: Findings) -> None:
+    code, name, state = order.region
+    method = method_of(order, row, config)
+    asked = {"region": name, "state": state, "target_pct": order.target_pct, "method": method}
+    rezoned = method != "kept" if config.zoning.keep and not order.custom else ""
+    findings.differs("config", unlike(row, asked | {"rezoned": rezoned}, "the config"), code)
+    findings.differs("counts", _counts(order, row, zones, method), code)
+    governing = (order.custom and order.custom.governing) or ""
+    for zone, own in zones.items():
+        findings.differs("config", unlike(own, asked | {"curve_zone": governing}, "the config"), code, zone)
+        if "meets_target" in own and ("over target" in str(own.get("flags"))) == is_true(own["meets_target"]):
+            findings.differs("target", 'meets_target and the flag "over target" contradict each other', code, zone)
+
+
+def is_true(value: object) -> bool:
+    return shown(value).lower() == "true"
+
+
+def _counts(order: Order, row: Row, zones: Mapping[str, Row], method: str) -> Iterator[str]:
+    if not zones:
+        yield "it has no zone"
+    yield from unlike(row, {"zones": len(zones)}, "the zones published")
+    is_met = all(is_true(own.get("meets_target")) for own in zones.values())
+    if "zones_lower_bound" in row:
+        # Two zones are also the least where the undivided region misses its target, which rounding can hide.
+        margin = row["error_pct"] - row["target_pct"]
+        is_least = is_met and (row["zones_lower_bound"] == len(zones) or (len(zones) == 2 and margin > 0))
+        if abs(margin) > 0.001 or len(zones) != 2:
+            yield from unlike(row, {"provably_least": is_least}, "its zones and bound")
+    if method in ("none", "governing") and len(zones) > 1:
+        yield f"it has {len(zones)} zones, but method {method} gives one"
+    if method == "isohyet" and order.max_zones and len(zones) > order.max_zones:
+        yield f"it has {len(zones)} zones, but max_zones is {order.max_zones}"
+    if method == "isohyet" and not is_blank(row.get("zones_plain_split")) and len(zones) > row["zones_plain_split"]:
+        yield f"it has more zones than zones_plain_split, {shown(row['zones_plain_split'])}"
+    if method in ("isohyet", "none", "units") and set(zones) != {f"Zone-{rank + 1}" for rank in range(len(zones))}:
+        yield f"its zones are not named Zone-1 to Zone-{len(zones)}"

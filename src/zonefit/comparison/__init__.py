@@ -1,0 +1,1 @@
+"""What changed between two sets of coefficients. Not named ``compare``, which would hide the public function."""

@@ -1,0 +1,90 @@
+"""Comparing two sets of coefficients, to show what an update changed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from zonefit.comparison.changes import Changes, find_changes
+from zonefit.comparison.page import write_comparison_page
+from zonefit.comparison.sides import read_sides
+from zonefit.curves.equation import significant
+from zonefit.errors import InputError
+from zonefit.files import replacing
+from zonefit.tabular.writer import rows_text, write_csv
+
+_FILES = ("changes.csv", "undersized.csv", "unmatched.csv", "index.html")
+_STORM = ["region_id", "region", "zone", "series", "ari_yr", "duration_min", "old_intensity", "new_intensity", "unit"]
+_CHANGE = [*_STORM, "change_pct", "old_region", "old_zone", "match", "area_km2", "state"]
+_CURVES_AT_ONCE = 5000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What `compare` found. ``undersized`` and ``unmatched`` hold the CSV files of those names."""
+
+    page: Path
+    places: int
+    undersized: pd.DataFrame
+    unmatched: pd.DataFrame
+    warnings: list[str]
+    sample: bool
+
+
+def compare(
+    old: Path | str,
+    new: Path | str,
+    out: Path | str,
+    *,
+    durations_min: Sequence[float] | None = None,
+    new_label: str | None = None,
+) -> Comparison:
+    """Compare two sets of coefficients, and write changes.csv, undersized.csv, unmatched.csv and index.html.
+
+    Parameters
+    ----------
+    old, new
+        Each a results folder, a coefficient table (CSV or xlsx, long or wide), or TxDOT's 2015 workbook.
+    out
+        The folder to write in.
+    durations_min
+        Where to compare the curves. By default ten durations from 5 minutes to 24 hours, within the fitted range.
+    new_label
+        What to call ``new``, in place of its file name.
+    """
+    old, new, out = Path(old), Path(new), Path(out)
+    for name in _FILES:
+        if (out / name).resolve() in (old.resolve(), new.resolve()):
+            raise InputError(f"The comparison would replace its own input, {out / name}. Choose another folder.")
+    if (out / "index.html").exists() and not (out / "changes.csv").exists():
+        raise InputError(f"{out} has another index.html, which would be lost. Choose another folder.")
+    changes = find_changes(*read_sides(old, new, new_label), durations_min)
+    sample = changes.old.sample or changes.new.sample
+    source = f"old: {changes.old.source}; new: {changes.new.source}"
+
+    undersized = _rounded(changes.undersized)[[*_CHANGE, "storms_up_pct"]].round({"storms_up_pct": 1})
+    _write_changes(changes, source, out / "changes.csv")
+    for name, table in (("undersized.csv", undersized), ("unmatched.csv", changes.unmatched)):
+        write_csv(out / name, table.assign(source=source).to_dict("list"))
+    write_comparison_page(changes, source, sample, out / "index.html")
+    warnings = [*changes.warnings, *changes.old.notes, *changes.new.notes]
+    places = changes.curves.place.nunique()
+    return Comparison(out / "index.html", places, undersized, changes.unmatched, warnings, sample)
+
+
+def _rounded(storms: pd.DataFrame) -> pd.DataFrame:
+    figures = {name: significant(storms[name], 6) for name in ("old_intensity", "new_intensity", "area_km2")}
+    return storms.assign(**figures, change_pct=storms.change_pct.round(3) + 0.0)
+
+
+def _write_changes(changes: Changes, source: str, path: Path) -> None:
+    """A nation has over a million rows, so they are written a block at a time."""
+    count, durations = changes.before.shape
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
+        stream.write(rows_text([[*_CHANGE, "source"]]))
+        for start in range(0, count, _CURVES_AT_ONCE):
+            cells = np.arange(start * durations, min(count, start + _CURVES_AT_ONCE) * durations)
+            block = _rounded(changes.storms(*np.divmod(cells, durations)))[_CHANGE].assign(source=source)
+            stream.write(rows_text(zip(*(block[name].tolist() for name in block), strict=True)))

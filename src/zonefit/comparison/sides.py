@@ -1,0 +1,112 @@
+"""The two sides of a comparison, each read from a results folder or a table into one form."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from zonefit.comparison.names import identify
+from zonefit.comparison.tables import CURVE, PLACE, read_coefficients
+from zonefit.errors import InputError
+from zonefit.products.report.data import shapes_of
+from zonefit.regions.names import RegionName, name_key
+from zonefit.results import Results
+from zonefit.units import FROM_INCHES
+
+_REGION = ["region_id", "region", "state"]
+
+
+@dataclass(frozen=True)
+class CoefficientSet:
+    """One side.
+
+    Attributes
+    ----------
+    places : a row a zone, with the columns of PLACE.
+    curves : ``place`` (a row of ``places``), series (empty if not stated), ari_yr, e, b (in/h) and d.
+    shapes : each place's polygon; None for a table.
+    fitted_min : the shortest and longest durations that the curves were fitted on, if known.
+    notes : what was assumed or passed over in reading it.
+    doubts : what is wrong with the names and codes of its regions.
+    """
+
+    label: str
+    source: str
+    sample: bool
+    units: str
+    places: pd.DataFrame
+    curves: pd.DataFrame
+    notes: list[str]
+    doubts: list[str]
+    shapes: gpd.GeoSeries | None = None
+    fitted_min: tuple[float, float] | None = None
+
+    @property
+    def regions(self) -> list[RegionName]:
+        return [RegionName(*row) for row in self.places[_REGION].drop_duplicates().itertuples(index=False)]
+
+    @property
+    def region_keys(self) -> pd.Series:
+        """For each place, a text that is the same on both sides for the same region."""
+        places = self.places
+        return places.region_id.where(places.region_id != "", "?" + places.region.map(name_key) + places.state)
+
+
+def read_sides(old: Path, new: Path, new_label: str | None) -> tuple[CoefficientSet, CoefficientSet]:
+    """Both sides, with the regions of any table under the names and codes that the other side uses."""
+    labels = [str(old), str(new)] if old.name == new.name else [path.resolve().name for path in (old, new)]
+    sides = [_read(old, labels[0]), _read(new, new_label or labels[1])]
+    # The side that says more about its regions is settled first, and guides the other.
+    order = sorted((0, 1), key=lambda index: _detail(sides[index]), reverse=True)
+    known: list[RegionName] = []
+    for index in order:
+        if sides[index].shapes is None:
+            sides[index] = _identified(sides[index], known)
+        known = sides[index].regions
+    return sides[0], sides[1]
+
+
+def _detail(side: CoefficientSet) -> tuple[bool, bool, bool, int]:
+    return side.shapes is not None, any(side.places.region_id), any(side.places.state), len(side.places)
+
+
+def _read(path: Path, label: str) -> CoefficientSet:
+    if path.is_dir():
+        return _from_results(Results(path), label)
+    table = read_coefficients(path)
+    sample = "sample data" in table.source.lower()
+    return CoefficientSet(label, table.source, sample, table.units, *_split(table.curves), table.notes, [])
+
+
+def _split(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    curves = rows[[*CURVE, "e", "b", "d"]].assign(place=rows.groupby(PLACE, sort=False).ngroup())
+    return rows[PLACE].drop_duplicates().reset_index(drop=True), curves
+
+
+def _identified(side: CoefficientSet, others: list[RegionName]) -> CoefficientSet:
+    identities = identify(side.regions, others)
+    meant = [identities[RegionName(*row)].region for row in side.places[_REGION].itertuples(index=False)]
+    places = pd.DataFrame(meant, columns=_REGION).assign(zone=side.places.zone)
+    rows = side.curves.join(places, on="place").drop_duplicates([*PLACE, *CURVE, "e", "b", "d"])
+    if (again := rows[rows.duplicated([*PLACE, *CURVE])]).size:
+        raise InputError(
+            f"{side.label} has two different curves for {again.region.iloc[0]}, under different spellings or codes. "
+            "Remove one, or add a zone or state column that tells them apart."
+        )
+    doubts = [f"{side.label}: {entry.name}: {found.doubt}." for entry, found in identities.items() if found.doubt]
+    places, curves = _split(rows)
+    return replace(side, places=places, curves=curves, doubts=doubts)
+
+
+def _from_results(results: Results, label: str) -> CoefficientSet:
+    rows, states = results.coefficients, results.regions.set_index("region_id").state
+    places, curves = _split(
+        rows.assign(state=rows.region_id.map(states).fillna(""), b=rows.b / FROM_INCHES[results.units])
+    )
+    shapes = shapes_of(results, "zones", places) if (results.folder / "zones.gpkg").exists() else None
+    notes = [f"{label} has no zones.gpkg, so its zones are matched by county."] if shapes is None else []
+    fitted = (min(results.fitted_durations_min), max(results.fitted_durations_min))
+    return CoefficientSet(
+        label, results.source, results.sample, results.units, places, curves, notes, [], shapes, fitted
+    )

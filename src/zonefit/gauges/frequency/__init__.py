@@ -1,0 +1,1 @@
+"""From annual maxima to design depths."""

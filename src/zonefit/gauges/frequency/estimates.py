@@ -1,0 +1,157 @@
+"""Design depths of one site, from its own maxima or from its region's, with what a reader must be told of them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from zonefit.config.gauges import Family, GaugeOptions
+from zonefit.curves.plausibility import impossible
+from zonefit.errors import listed
+from zonefit.gauges.frequency import duration_gev
+from zonefit.gauges.frequency.distributions import quantiles
+from zonefit.gauges.frequency.fits import (
+    FEWEST_YEARS,
+    Candidate,
+    Distribution,
+    FitError,
+    candidates,
+    chosen,
+    non_exceedance,
+)
+from zonefit.gauges.records import Maxima, depth_text
+from zonefit.units import format_duration
+
+SHORT_RECORD_YEARS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """One duration's depths in inches.
+
+    Attributes
+    ----------
+    distribution, title : what gave them, as a key and as a reader should see it.
+    curve : (3, P) the depth and its lower and upper 95% limits at each of `curve_aris`.
+    parameters : location, scale and shape; None for depths that were derived from another duration's.
+    """
+
+    duration_min: float
+    distribution: str
+    title: str
+    curve: np.ndarray
+    parameters: np.ndarray | None = None
+    limits_by: str = "bootstrap"
+
+    @property
+    def derived(self) -> bool:
+        return self.parameters is None
+
+
+@dataclass(eq=False)
+class Estimates:
+    """A site's estimates, by rising duration, and every family's scores at each duration that was fitted alone."""
+
+    maxima: Maxima
+    found: list[Estimate] = field(default_factory=list)
+    rankings: dict[float, list[Candidate]] = field(default_factory=dict)
+
+    def add(self, estimate: Estimate, options: GaugeOptions) -> None:
+        """Keep an estimate, unless a depth that would be published is impossible."""
+        depth = estimate.curve[0, np.isin(curve_aris(options), options.aris)]
+        if not (depth > 0).all() or impossible(depth, estimate.duration_min).any():
+            self.fail(
+                [estimate.duration_min], f"{estimate.title} gives a depth below zero, or above any ever measured."
+            )
+            return
+        if np.isnan(estimate.curve[1:]).any():
+            where = format_duration(estimate.duration_min)
+            self.maxima.warnings.append(f"No limits at {where}: too many of the bootstrap's fits failed.")
+        estimate.curve[1] = np.maximum(estimate.curve[1], 0)
+        self.found.append(estimate)
+
+    def fail(self, durations_min: list[float], cause: str) -> None:
+        self.maxima.warnings.append(f"No depths at {listed(map(format_duration, durations_min), 20)}. {cause}")
+
+
+def curve_aris(options: GaugeOptions) -> np.ndarray:
+    """The ARIs that were asked for, and enough others to draw a smooth curve through a record's points."""
+    return np.unique([*options.aris, 1.005, 1.05, 1.2, 1.5, 2, 3, 5, 10, 25, 50, 100, 200])
+
+
+def at_site(maxima: Maxima, options: GaugeOptions) -> Estimates:
+    """Fit a station's own maxima: each duration alone, or all together for ``duration-gev``."""
+    estimates, aris = Estimates(maxima), curve_aris(options)
+    years = maxima.used.sum(axis=0)
+    enough = np.flatnonzero(years >= FEWEST_YEARS)
+    if (short := years < FEWEST_YEARS).any():
+        cause = f"A fit needs {FEWEST_YEARS} years or more, and {years[short].max()} can be used."
+        estimates.fail(maxima.durations_min[short].tolist(), cause)
+    if options.distribution == "duration-gev" and enough.size:
+        _add_joint(estimates, enough, options)
+    for column in enough.tolist() if options.distribution != "duration-gev" else ():
+        duration = float(maxima.durations_min[column])
+        estimates.rankings[duration] = ranked = candidates(maxima.sample(column), options.fit_method)
+        try:
+            fit = chosen(ranked, options.distribution)
+        except FitError as error:
+            estimates.fail([duration], f"{error} Try another --distribution or --method.")
+            continue
+        by = options.limits or fit.usual_limits
+        curve = np.vstack([fit.depth(aris), fit.limits(aris, by, seed=options.seed)])
+        estimates.add(Estimate(duration, fit.family, fit.title, curve, fit.parameters, by), options)
+        _warn_of_bound(fit, duration, maxima)
+    fitted = np.isin(maxima.durations_min, [each.duration_min for each in estimates.found])
+    if fitted.any():
+        warn_of_length(maxima, int(years[fitted].min()), options)
+    return estimates
+
+
+def _add_joint(estimates: Estimates, columns: np.ndarray, options: GaugeOptions) -> None:
+    maxima, aris = estimates.maxima, curve_aris(options)
+    durations = maxima.durations_min[columns]
+    try:
+        fit = duration_gev.fit_duration_gev(durations, maxima.used_in[:, columns])
+    except FitError as error:
+        estimates.fail(durations.tolist(), f"{error} Try another --distribution.")
+        return
+    maxima.notes.append(f"One GEV serves all durations, scaled by t / (t + {fit.theta_min:.2f} min)^{fit.eta:.4f}.")
+    depth, limits = quantiles("gev", fit.parameters, non_exceedance(aris)), fit.limits(aris, options.seed)
+    for index, duration in enumerate(durations.tolist()):
+        curve = np.vstack([depth[index], limits[:, index]])
+        estimates.add(Estimate(duration, "duration-gev", duration_gev.TITLE, curve, fit.parameters[index]), options)
+
+
+def _warn_of_bound(fit: Distribution, duration_min: float, maxima: Maxima) -> None:
+    bounded: tuple[Family, ...] = ("gev", "pearson3", "logpearson3")
+    if fit.family in bounded and fit.parameters[2] < 0 and fit.depth(1e9) < fit.sample.max():
+        maxima.warnings.append(
+            f"At {format_duration(duration_min)}, {fit.title} never reaches the {depth_text(fit.sample.max(), maxima)} "
+            "that was observed, so its rare depths are too low. Try another --distribution."
+        )
+
+
+def warn_of_length(maxima: Maxima, years: int, options: GaugeOptions, noun: str = "years") -> None:
+    if years < SHORT_RECORD_YEARS:
+        maxima.warnings.append(
+            f"The record is short: {years} {noun}. Depths from under {SHORT_RECORD_YEARS} are unsure."
+        )
+    if far := [f"{ari:g}" for ari in options.aris if ari > 2 * years]:
+        maxima.warnings.append(
+            f"The depths for {listed(far)} years extrapolate past twice the record's {years} {noun}."
+        )
+
+
+def warn_of_falls(estimates: Estimates, options: GaugeOptions) -> None:
+    """Separate fits can give a longer storm less rain."""
+    depth = np.array([each.curve[0, np.isin(curve_aris(options), options.aris)] for each in estimates.found])
+    falls = np.argwhere(depth < np.maximum.accumulate(depth) * (1 - 1e-9))
+    if falls.size:
+        row, column = falls[(depth / np.maximum.accumulate(depth))[tuple(falls.T)].argmin()]
+        shorter, maxima = depth[:row, column].argmax(), estimates.maxima
+        maxima.warnings.append(
+            f"Depth falls with duration in {len(falls)} place{'s' * (len(falls) > 1)}: "
+            f"the {options.aris[column]:g}-year depth is "
+            f"{depth_text(depth[shorter, column], maxima)} in {format_duration(estimates.found[shorter].duration_min)} "
+            f"but {depth_text(depth[row, column], maxima)} in {format_duration(estimates.found[row].duration_min)}. "
+            "--distribution duration-gev fits one GEV to all durations, and cannot do this."
+        )

@@ -1,0 +1,1 @@
+"""Depths for groups of stations."""

@@ -1,0 +1,1 @@
+"""Gauge files of any layout, read into records."""

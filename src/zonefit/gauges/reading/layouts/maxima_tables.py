@@ -1,0 +1,274 @@
+"""Annual maxima that someone has already extracted: ECCC's IDF files, NOAA Atlas 14's series, and plain tables."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from zonefit.errors import InputError, listed
+from zonefit.gauges.reading.amounts import chosen_unit, rain_values
+from zonefit.gauges.reading.layouts.columns import find_columns, rain_columns
+from zonefit.gauges.reading.layouts.source import (
+    LAT_COLUMNS,
+    LON_COLUMNS,
+    STATION_COLUMNS,
+    Source,
+    by_station,
+    column_named,
+    data_below,
+    describe_site,
+    is_footer,
+)
+from zonefit.gauges.reading.stamps import FIRST_YEAR, LAST_YEAR, is_date, years_of
+from zonefit.gauges.records import DAY, Gauge, Maxima
+from zonefit.tabular.rain_units import Unit, parse_unit, stated_unit
+from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
+from zonefit.units import format_duration, parse_duration
+
+_YEAR = ("year", "yr", "years", "water year", "wy", "année", "año", "ano", "jahr")
+_DURATION = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ _-]*(min(?:ute)?s?|m|h(?:ou)?rs?|h|days?|d)(?![a-z])")
+_VALUE_COLUMNS = ("depth", "intensity", "value", "max", "maximum")
+
+# The year, duration, value and place in the file of one maximum.
+Entry = tuple[int, float, float, str]
+
+
+def read_eccc(source: Source) -> list[Gauge] | None:
+    """Table 1 of an Engineering Climate Datasets IDF file."""
+    if not any("Short Duration Rainfall" in " ".join(row) for row in source.head.rows[:12]):
+        return None
+    text = "\n".join(source.lines)
+    table = re.search(r"Table 1 ?: Annual Maximum \(mm\).*?^\s*Year +([^\n]+)(.*?)^\s*-{10}", text, re.S | re.M)
+    if table is None:
+        raise InputError(
+            f"{source.name} is an ECCC IDF file without a whole Table 1 of annual maxima. Download it again."
+        )
+    durations = [parse_duration("".join(found)) for found in _DURATION.findall(table[1])]
+    entries = []
+    for number, line in enumerate(table[2].split("\n"), text.count("\n", 0, table.start(2)) + 1):
+        cells, where = line.split(), f"{source.name}, line {number}"
+        if cells and cells[0][0].isdigit():
+            if len(cells) != len(durations) + 1:
+                raise InputError(f"{where} has {len(cells) - 1} values for {len(durations)} durations. Mend it.")
+            values = rain_values(cells[1:], source.head, lambda _, where=where: where)  # type: ignore[misc]
+            entries += [(_year(cells[0], where), *pair, where) for pair in zip(durations, values, strict=True)]
+    station = re.search(r"^ *(\S.{0,60}?) {2,}[A-Z]{2} +(\w{7}) *$", text, re.M)
+    gauge = source.gauge("Environment and Climate Change Canada annual maxima", station[2] if station else "")
+    gauge.name = station[1] if station else ""
+    if place := re.search(r"Latitude: +(\d+) +(\d+)'N +Longitude: +(\d+) +(\d+)'W", text):
+        gauge.site = (int(place[1]) + int(place[2]) / 60, -int(place[3]) - int(place[4]) / 60)
+    return [_maxima(source, gauge, entries, parse_unit("mm"))]
+
+
+def read_noaa_series(source: Source) -> list[Gauge] | None:
+    """One duration's annual maximum series for many stations, as Atlas 14 publishes it."""
+    title = r"\s*(\d+-?[a-z]+)\s*,\s*Annual Maximum\s*,\s*WaterYear=(\d+)"
+    found = next(filter(None, (re.match(title, " ".join(row)) for row in source.head.rows[:3])), None)
+    if found is None:
+        return None
+    duration, year_start = parse_duration(found[1]), int(np.clip(int(found[2][:3]), 1, 12))
+    stations: list[tuple[Gauge, list[Entry]]] = []
+    for number, line in enumerate(source.lines, 1):
+        where = f"{source.name}, line {number}"
+        if station := re.match(r"\s*(\d\d-\d{4}) *,(.*), *\w\w *, *(-?\d+\.\d+) *, *(-?\d+\.\d+)", line):
+            gauge = source.gauge("NOAA Atlas 14 annual maximum series", station[1])
+            gauge.name, gauge.site = station[2].strip(), (float(station[3]), float(station[4]))
+            stations.append((gauge, []))
+        elif stations and (entry := re.fullmatch(r"\s*(-?\d\d?)/-?\d\d?/(\d{4})\s+(-?\d+\.?\d*)\s*", line)):
+            year = _year(entry[2], where) + (1 < year_start <= int(entry[1]))
+            stations[-1][1].append((year, duration, float(entry[3]), where))
+        elif (stations and line.strip()) or re.match(r"\s*\d\d/", line):
+            raise InputError(f"{where} is neither a station nor a date and depth. Mend or remove it.")
+    unit = stated_unit(found.string)
+    return [_maxima(source, gauge, entries, unit) for gauge, entries in stations if entries] or None
+
+
+def read_yearly_table(source: Source) -> list[Gauge] | None:
+    """A year column with a column for each duration, or with duration and depth columns, or with one value."""
+    top = source.head.find_header(_YEAR)
+    if top is None or column_named(source.head.rows[top], ("month", "mo", "day", "doy", "jan", "january")) is not None:
+        return None
+    table = data_below(source.table, top)
+    if table.delimiter == " ":  # Spaces cut headings such as "5 min" in two.
+        table.header[:] = re.findall(r"\S+(?: (?:min|h|hr|d|day)s?\b)?(?: \([^)]*\))?", " ".join(table.header))
+    year = column_named(table.header, _YEAR) or 0
+    station = column_named(table.header, STATION_COLUMNS)
+    long = next((at for at, name in enumerate(table.header) if column_key(name).startswith("duration")), None)
+    table = table.take([row for row, cells in enumerate(table.rows) if not _is_remark(cells, year)])
+    columns = _duration_columns(table) if long is None else {}
+    if not columns:
+        if long is None and len({(cells[0], *cells[year : year + 1]) for cells in table.rows}) < 0.8 * len(table.rows):
+            return None
+        if long is None and any(map(is_date, table.rows[0] if table.rows else ())):
+            return None
+        value = _value_column(source, table, {year, station, long})
+        columns = {value: _lone_duration(source, table.header[value]) if long is None else np.nan}
+    for row in (row for row, cells in enumerate(table.rows) if len(cells) > len(table.header)):
+        if table.to_number(table.rows[row][len(table.header)]) is not None:
+            raise InputError(f"{table.where(row)} has more cells than the header has names. Check its commas.")
+    if table.delimiter == " ":
+        for row in (row for row, cells in enumerate(table.rows) if len(cells) < len(table.header)):
+            raise InputError(f"{table.where(row)} lacks a value, and spaces do not show which. Write NA in its place.")
+
+    titles = " , ".join(" ".join(row) for row in source.table.rows[:top])
+    unit_column, used = (column_named(table.header, names) for names in (("unit", "units"), ("used",)))
+    gauges: list[Gauge] = []
+    for name, own in by_station(table, station).items():
+        years = [_year(cell, own.where(row)) for row, cell in enumerate(own.texts(year))]
+        wheres = [own.where(row) for row in range(len(years))]
+        entries: list[Entry] = []
+        for column, duration in columns.items():
+            values = rain_values(own.texts(column), own, own.where)
+            if used is not None:
+                values[[cell.lower() == "false" for cell in own.texts(used)]] = np.nan
+            durations = [duration] * len(years) if long is None else _row_durations(own, long)
+            entries += zip(years, durations, values.tolist(), wheres, strict=True)
+        gauge = source.gauge("table of annual maxima", name)
+        describe_site(gauge, own, own.rows[0])
+        names = [table.header[column] for column in columns]
+        gauge.notes.append(f"Columns: year in {table.header[year]!r}; rain in {listed(map(repr, names), 20)}.")
+        if long is None and (unread := _unread_numbers(own, {year, station, *columns})):
+            gauge.warnings.append(f"The columns {listed(unread)} are not read: no duration is in their headings.")
+        cells = " , ".join(sorted(set(own.texts(unit_column)))) if unit_column is not None else ""
+        headings = " , ".join(names)
+        gauges.append(_maxima(source, gauge, entries, stated_unit(cells, headings, titles), headings))
+    return gauges
+
+
+def read_dated_maxima(source: Source) -> list[Gauge] | None:
+    """A date and a value, about once a year."""
+    columns = find_columns(source.head) if source.whole and len(source.head.rows) < HEADER_ROWS + 400 else None
+    if columns is None or len(columns.stamp) > 1 or columns.station is not None:
+        return None
+    table, date = columns.table, columns.stamp[0][1]
+    table = table.take([row for row, cell in enumerate(table.texts(date)) if not is_footer(cell)])
+    if len(table.rows) < 3 or not all(is_date(cell, serial=True) for cell in table.texts(date)):
+        return None
+    time = source.times(table, table.texts(date))
+    years = years_of(time, source.options.year_start)
+    if np.unique(years).size < 0.7 * years.size or np.ptp(time) < 500 * DAY:
+        return None
+    durations = _duration_columns(table) or {
+        column: _lone_duration(source, columns.name(column))
+        for column in rain_columns(columns, source.options.column)[:1]
+    }
+    entries: list[Entry] = []
+    for column, duration in durations.items():
+        values = rain_values(table.texts(column), table, table.where)
+        entries += [(int(years[row]), duration, values[row], table.where(row)) for row in range(years.size)]
+    headings = " , ".join(map(columns.name, durations))
+    gauge = source.gauge("table of annual maxima")
+    gauge.notes.append(f"Columns: date in {columns.name(date)!r}; rain in {headings!r}.")
+    return [_maxima(source, gauge, entries, stated_unit(headings, " , ".join(columns.titles)), headings)]
+
+
+def _unread_numbers(table: Table, taken: set[int | None]) -> list[str]:
+    taken = taken | {column_named(table.header, names) for names in (LAT_COLUMNS, LON_COLUMNS)}
+    others = (column for column in range(len(table.header)) if column not in taken)
+    return [repr(table.header[at]) for at in others if any(map(table.to_number, table.texts(at)[:5]))]
+
+
+def _is_remark(cells: list[str], year: int) -> bool:
+    cell = cells[year] if year < len(cells) else ""
+    return not cell[:1].isdigit() and is_footer(cell or next(filter(None, cells))) and (cell or cells[0]) != ""
+
+
+def _year(cell: str, where: str) -> int:
+    if not re.fullmatch(r"\d{4}([.,]0*)?", cell, re.ASCII) or not FIRST_YEAR <= int(cell[:4]) <= LAST_YEAR:
+        raise InputError(f"{where}: {cell[:40]!r} is not a year. Write four digits, or remove the row.")
+    return int(cell[:4])
+
+
+def _duration_columns(table: Table) -> dict[int, float]:
+    """The columns whose headings are durations. Bare numbers are minutes, unless they could be hours."""
+    found, bare = {}, []
+    for column, name in enumerate(table.header):
+        if "date" in name.lower():
+            continue
+        if stated := _DURATION.search(name.lower()):
+            found[column] = parse_duration("".join(stated.groups()))
+        elif (number := table.to_number(re.sub(r"^[xX]|\s*[(\[].*", "", name))) and number > 0:
+            bare.append(found.setdefault(column, number))
+    if bare and (max(bare) < 30 or {24, 48, 72} & set(bare)):
+        raise InputError(
+            f"{table.name}: the durations {listed(f'{each:g}' for each in bare)} could be minutes, hours or days. "
+            "Write each heading with its unit, such as 15m or 24h."
+        )
+    return found
+
+
+def _row_durations(table: Table, column: int) -> list[float]:
+    unit = column_key(table.header[column]).removeprefix("duration")
+    cells = table.texts(column)
+    bare = [value for value in map(table.to_number, cells) if value is not None]
+    if bare and not unit and (max(bare) < 30 or {24, 48, 72} & set(bare)):
+        raise InputError(
+            f"{table.name}: the durations could be minutes or hours. Name the column duration_min or duration_h."
+        )
+    return [parse_duration(cell if (value := table.to_number(cell)) is None else f"{value:g}{unit}") for cell in cells]
+
+
+def _value_column(source: Source, table: Table, taken: set[int | None]) -> int:
+    if source.options.column:
+        return table.column(source.options.column[0])
+    others = [column for column, name in enumerate(table.header) if column not in taken and name]
+    named = [
+        column for column in others if column_key(table.header[column]).startswith((*_VALUE_COLUMNS, "rain", "prec"))
+    ]
+    if len(named or others) != 1:
+        raise InputError(
+            f"{table.name} has a year column, but no heading among {listed(table.header)} is a duration. "
+            "Head the columns like 15m or 24h, or name one with --column."
+        )
+    return (named or others)[0]
+
+
+def _lone_duration(source: Source, heading: str) -> float:
+    options = source.options
+    if options.step or (len(options.durations) == 1 and not options.disaggregate):
+        return options.step or options.durations[0]
+    raise InputError(
+        f"{source.name} holds one value a year, and {heading!r} does not say for what duration. "
+        "Give --step, such as --step 24h for maxima of daily totals."
+    )
+
+
+def _maxima(source: Source, gauge: Gauge, entries: list[Entry], stated: Unit | None, headings: str = "") -> Maxima:
+    values: dict[tuple[int, float], float] = {}
+    repeats = defaultdict(list)
+    for year, duration, value, where in entries:
+        if value >= 0 and values.setdefault((year, duration), value) != value:
+            repeats[year].append(where)
+    for year, wheres in repeats.items():
+        raise InputError(
+            f"{wheres[0]} gives {year} a second, different maximum. Keep one a year, or give --year-start if the "
+            "dates are of water years."
+        )
+    if not values:
+        raise InputError(f"{source.name} has no precipitation in it for {gauge.station}: every value is missing.")
+    years, durations = (np.unique(axis) for axis in zip(*values, strict=True))
+    table = np.array([[values.get((year, duration), np.nan) for duration in durations] for year in years])
+    unit, note = chosen_unit(source.options.unit, stated, source.name)
+    change = np.diff(table, axis=1)
+    rises, falls = np.count_nonzero(change > 0), np.count_nonzero(change < 0)
+    if unit.per_min and rises > falls:
+        raise InputError(f"{source.name}: the values rise with duration, so they are depths, not {unit}. Mend --unit.")
+    if not unit.per_min and (falls > rises or "intensit" in headings.lower()):
+        unit = unit._replace(per_min=60)
+        gauge.warnings.append(f"The values are intensities, not depths, so they are read as {unit}.")
+    depth = table * unit.inches * (durations / unit.per_min if unit.per_min else 1)
+    gauge.units, gauge.step_min = unit.system, source.options.step or 0
+    gauge.notes += [
+        note,
+        f"Period: {years[0]} to {years[-1]}, {years.size} years, at {listed(map(format_duration, durations), 20)}.",
+    ]
+    if zeros := years[(depth == 0).any(axis=1)].tolist():
+        gauge.warnings.append(f"Maxima of zero, in {listed(zeros)}, are taken as missing.")
+    return Maxima(
+        **gauge.identity(),
+        years=years,
+        durations_min=durations,
+        depth_in=depth,
+        complete_pct=np.full(depth.shape, np.nan),
+        used=depth > 0,
+    )

@@ -1,0 +1,218 @@
+"""Any table of stamps: tip logs, counters, and regular or wet-only series."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from zonefit.errors import InputError, listed
+from zonefit.gauges.reading.amounts import chosen_unit, rain_values
+from zonefit.gauges.reading.clocks import is_daylight_code, standard_times
+from zonefit.gauges.reading.counters import is_counter
+from zonefit.gauges.reading.layouts.columns import Columns, find_columns, rain_columns
+from zonefit.gauges.reading.layouts.source import Source, column_named, describe_site, is_footer, not_a_date
+from zonefit.gauges.reading.series import Rows, series_record, thinned
+from zonefit.gauges.reading.stamps import NO_TIME
+from zonefit.gauges.records import DAY, HOUR, MINUTE, Gauge
+from zonefit.tabular.chunks import Chunk, distinct, file_chunks, table_chunk
+from zonefit.tabular.rain_units import Unit, parse_unit, stated_unit
+from zonefit.tabular.reader import column_key
+
+MAX_KEPT_ROWS = 30_000_000
+MAX_STATIONS = 5000
+_COUNTER_NAME = re.compile(r"cum|count|total|running|^events?(?!rain)")
+_NOT_STORMS = "Give the record that it was made from."
+_RATE_NAME = re.compile(r"(?i:intensit|(?<![a-z])rate(?![a-z]))|Rate")
+_TIPS_NAME = re.compile(r"tip|^events?(?!rain)|count|click|pulse")
+
+
+def read_timeseries(source: Source) -> list[Gauge] | None:
+    columns = find_columns(source.head)
+    if columns is None:
+        return None
+    columns = _with_intervals(source, columns)
+    rain: list[int | None] = [*rain_columns(columns, source.options.column)] or [None]
+    scan = _Scan(source, columns, rain)
+    for chunk in [table_chunk(columns.table)] if source.whole else file_chunks(source.path, columns.table):
+        scan.add(chunk)
+    if not scan.parts:
+        raise not_a_date(columns.table.where(0), columns.table.cell(0, columns.stamp[0][1]))
+    return [scan.record(station, column) for station, column in list(scan.parts)]
+
+
+def _with_intervals(source: Source, columns: Columns) -> Columns:
+    """Where rows have a start and an end, stamp them by the end, and take the step from the two."""
+    table, keys = columns.table, [column_key(name) for name in columns.table.header]
+    start, end = (
+        next((column for column, key in enumerate(keys) if re.search(words, key)), None)
+        for words in ("^(start|begin|from)|(start|begin)$", "^(end|stop)|end$|^to$")
+    )
+    if any(key.startswith("duration") for key in keys) and not source.options.step:
+        raise InputError(f"{source.name} lists storms with their durations, not rain through time. {_NOT_STORMS}")
+    if start is None or end is None or [start] != [column for _, column in columns.stamp]:
+        return columns
+    table = table.take(range(min(500, len(table.rows))))
+    lengths = set((source.times(table, table.texts(end)) - source.times(table, table.texts(start))).tolist())
+    if len(lengths) > 1 or min(lengths) <= 0:
+        raise InputError(
+            f"{source.name} lists storms or other periods of differing length ({columns.name(start)} to "
+            f"{columns.name(end)}), not rain through time. {_NOT_STORMS}"
+        )
+    source.options = source.options.model_copy(update={"step": source.options.step or min(lengths) / MINUTE})
+    return replace(columns, stamp=[(b"", end)])
+
+
+class _Scan:
+    """Gathers each station's rows from the chunks of a file."""
+
+    def __init__(self, source: Source, columns: Columns, rain: list[int | None]) -> None:
+        self.source, self.columns, self.rain, self.table = source, columns, rain, columns.table
+        self.parts: dict[tuple[str, int | None], list[Rows]] = defaultdict(list)
+        self.first_cells: dict[str, list[str]] = {}
+        self.zone_column = column_named(self.table.header, ("tz cd", "tz", "timezone"))
+        self.unit_column = column_named(self.table.header, ("unit", "units"))
+        self.zones: set[str] = set()
+        self.units: set[str] = set()
+        self.has_clock, self.kept, self.station = False, 0, ""
+
+    def add(self, chunk: Chunk) -> None:
+        time, dated = self._times(chunk)
+        if not time.size:
+            return
+        if self.zone_column is not None:
+            codes, index = distinct(chunk.column(self.zone_column)[dated])
+            self.zones.update(code for code in codes if "/" in code)
+            if not self.source.options.timezone:
+                time = time - HOUR * np.array([is_daylight_code(code) for code in codes])[index]
+        if self.unit_column is not None:
+            self.units.update(filter(None, distinct(chunk.column(self.unit_column)[dated])[0]))
+        values = {column: self._values(chunk, column, dated) for column in self.rain}
+        for station, rows in self._stations(chunk, dated):
+            if station not in self.first_cells:
+                row = np.arange(chunk.lines.size)[dated][rows][0]
+                cells = (chunk.column(column)[row : row + 1] for column in range(min(len(self.table.header), 40)))
+                self.first_cells[station] = [distinct(cell)[0][0] for cell in cells]
+            for column, value in values.items():
+                self.parts[station, column].append(part := thinned(time[rows], value[rows]))
+                self.kept += part.time.size
+        if self.kept > MAX_KEPT_ROWS or len(self.parts) > MAX_STATIONS:
+            raise InputError(
+                f"{self.source.name} is past the limit of {MAX_KEPT_ROWS:,} wet or missing rows, or of "
+                f"{MAX_STATIONS:,} stations. Split it."
+            )
+
+    def _times(self, chunk: Chunk) -> tuple[np.ndarray, np.ndarray | slice]:
+        """The times of the rows that have one, and which rows those are."""
+        cells = chunk.column(self.columns.stamp[0][1])
+        for joiner, column in self.columns.stamp[1:]:
+            part: Any = np.strings.strip(chunk.column(column))
+            cells = np.strings.add(cells, np.strings.add(joiner, np.strings.zfill(part, 2) if joiner == b":" else part))
+        time, has_clock = self.source.stamps(cells)
+        self.has_clock |= has_clock
+        undated = np.flatnonzero(time == NO_TIME)
+        if not undated.size:
+            return time, slice(None)
+        first = self.columns.stamp[0][1]
+        about = [chunk.column(column)[undated].tolist() for column in (0, first, self.rain[0] or first)]
+        for row, found in zip(undated, zip(*about, strict=True), strict=True):
+            lead, stamp, rain = (cell.decode(errors="replace").strip() for cell in found)
+            remark = (lead and is_footer(lead)) or (is_footer(stamp) and (stamp or not rain))
+            if not (remark or (self.table.header and self.columns.name(first).startswith(stamp or "\n"))):
+                raise not_a_date(self._where(chunk.lines[row]), cells[row].decode(errors="replace"))
+        return time[time != NO_TIME], time != NO_TIME
+
+    def _values(self, chunk: Chunk, column: int | None, dated: np.ndarray | slice) -> np.ndarray:
+        lines = chunk.lines[dated]
+        if column is None:
+            return np.ones(lines.size)
+        texts, index = distinct(chunk.column(column)[dated])
+        if self.table.header and self.table.delimiter in (",", " "):
+            extra, at = distinct(chunk.column(len(self.table.header))[dated])
+            for number in (number for number, text in enumerate(extra) if re.fullmatch(r"[\d.]+", text)):
+                raise InputError(
+                    f"{self._where(lines[(at == number).argmax()])} has more cells than the header has names. If its "
+                    "commas are decimal marks, save the file with semicolons; otherwise name every column."
+                )
+        return rain_values(texts, self.table, lambda number: self._where(lines[(index == number).argmax()]))[index]
+
+    def _stations(self, chunk: Chunk, dated: np.ndarray | slice) -> Iterator[tuple[str, np.ndarray | slice]]:
+        if self.columns.station is None:
+            yield "", slice(None)
+            return
+        names, index = distinct(chunk.column(self.columns.station)[dated])
+        # A blank takes the station above, as with merged cells.
+        named = np.array([bool(name) for name in names])[index]
+        above = np.maximum.accumulate(np.where(named, np.arange(index.size), -1))
+        names.append(self.station)
+        index = np.where(above >= 0, index[above], len(names) - 1)
+        self.station = names[index[-1]]
+        order = np.argsort(index, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(index[order])) + 1):
+            yield names[index[rows[0]]], rows
+
+    def _where(self, line: int) -> str:
+        return f"{self.table.name}, {'line' if self.table.delimiter else 'row'} {line}"
+
+    def record(self, station: str, column: int | None) -> Gauge:
+        source, options, parts = self.source, self.source.options, self.parts.pop((station, column))
+        rows = Rows(*(np.concatenate([getattr(part, name) for part in parts]) for name in Rows.__dataclass_fields__))
+        del parts
+        if np.mean(np.diff(rows.time, prepend=rows.time[0]) < 0) > 0.5 * np.mean(np.diff(rows.time, prepend=0) != 0):
+            rows = Rows(rows.time[::-1], rows.value[::-1], np.roll(rows.dry_before[::-1], 1))
+        heading = "" if column is None else self.columns.name(column)
+        if np.isnan(rows.value).all():
+            raise InputError(f"{source.name} has no precipitation in it: every value of {heading!r} is missing.")
+        key = column_key(heading)
+        counter = options.values == "cumulative" or (
+            options.values is None and is_counter(rows.time, rows.value, bool(_COUNTER_NAME.search(key)), source.name)
+        )
+        title = next((line[11:].strip() for line in self.columns.titles if line.startswith("Plot Title:")), "")
+        label = " ".join(filter(None, [station or title, heading if len(self.rain) > 1 else ""]))
+        gauge = source.gauge("tip log" if column is None else "counter log" if counter else "time series", label)
+        describe_site(gauge, self.table, self.first_cells[station])
+        stamp_names = " and ".join(repr(self.columns.name(each)) for _, each in self.columns.stamp)
+        rain_name = "each row is one tip" if column is None else f"rain in {heading!r}"
+        gauge.notes.append(f"Columns: time in {stamp_names}; {rain_name}.")
+        if flags := [name for name in self.table.header if re.search("(?i)flag|qual", name)]:
+            gauge.warnings.append(
+                f"The flags in {listed(map(repr, flags))} are not read. Clear any value that they condemn."
+            )
+        for name in (name for name in self.table.header if re.search(r"(?i)period.*days", name)):
+            gauge.warnings.append(f"{name!r} is not read. Clear any value that is the total of several days.")
+        unit = self._unit(gauge, heading, column is None or bool(_TIPS_NAME.search(key)), rows.value)
+
+        zone = options.timezone or (min(self.zones) if len(self.zones) == 1 else None)
+        if zone and self.has_clock and source.stamps.offset is None:
+            rows.time = standard_times(rows.time, zone, source.name)
+            gauge.notes.append(f"Stamps are clock time in {zone}; daylight saving is taken out.")
+        dates_only = not (rows.time % DAY).any() and (not self.has_clock or rows.time.size > 3)
+        if dates_only and (column is None or (options.step or 1440) < 1440):
+            raise InputError(f"{source.name} has dates but no times of day, so it cannot hold tips or short steps.")
+        if title:  # A HOBO export leaves the cell blank on the rows of its other channels.
+            rows = Rows(*(array[~np.isnan(rows.value)] for array in (rows.time, rows.value, rows.dry_before)))
+        return series_record(gauge, rows, unit, options, dates_only=dates_only, counter=counter)
+
+    def _unit(self, gauge: Gauge, heading: str, named_tips: bool, value: np.ndarray) -> Unit:
+        name, given = self.source.name, self.source.options.unit
+        if len(self.units) > 1 and not given:
+            raise InputError(f"{name} mixes the units {', '.join(sorted(self.units))}. Keep to one in a file.")
+        stated = stated_unit(heading, *self.units)
+        if named_tips and not stated and not (value % 1 > 0).any():
+            if not (given and parse_unit(given).size):
+                raise InputError(f"{name} counts tips. Give the depth of one, such as --unit 0.01in or --unit 0.2mm.")
+        elif not stated:
+            # USGS's parameter 00045 is precipitation in inches.
+            usgs = any(re.search(r"(?<!\d)00045(?!\d)", each) for each in self.table.header)
+            stated = parse_unit("in") if usgs else stated_unit(" , ".join(self.columns.titles))
+        if stated and not stated.per_min and not given and _RATE_NAME.search(heading):
+            raise InputError(
+                f"{name}: {heading!r} is named as a rate, but its unit is a depth. Give --unit {stated}/h, or "
+                f"--unit {stated} if each value is its step's rain."
+            )
+        unit, note = chosen_unit(given, stated, name)
+        gauge.notes.append(note)
+        gauge.units = unit.system
+        return unit

@@ -1,0 +1,1 @@
+"""One site's curves, depths and storms, for other programs."""

@@ -1,0 +1,127 @@
+"""A results folder arranged for the report: tables with their polygons and links, and depths as dense arrays."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from zonefit.curves.equation import Floats, intensity_table
+from zonefit.errors import InputError
+from zonefit.files import safe_name
+from zonefit.products.pages.maps import WARM, Classes
+from zonefit.results import Results
+from zonefit.units import DEPTH_UNIT, INTENSITY_UNIT, parse_duration
+
+_ZONE = ["region_id", "zone"]
+
+
+class Measure(NamedTuple):
+    """One of a zone's errors. ``prefix`` starts the audit's columns for its storm and place."""
+
+    label: str
+    column: str
+    prefix: str
+    meaning: str
+    signed: bool = False
+
+
+MEASURES = (
+    Measure("Spatial error", "spatial_error_pct", "error", "Half the range of the cells, over their mean"),
+    Measure("Worst deviation", "worst_deviation_pct", "worst", "The cell farthest from the mean"),
+    Measure("Fit error", "fit_error_pct", "fit", "The curve against the mean"),
+    Measure("Design error, low", "design_low_pct", "design_low", "The curve against the wettest cell", True),
+    Measure("Design error, high", "design_high_pct", "design_high", "The curve against the driest cell", True),
+)
+
+
+def shapes_of(results: Results, layer: str, rows: pd.DataFrame) -> gpd.GeoSeries:
+    """The polygons of the layer ``zones`` or ``regions``, in the order of a table's rows."""
+    keys = _ZONE if layer == "zones" else _ZONE[:1]
+    features = results.layer(layer)
+    found = pd.MultiIndex.from_frame(features[keys]).get_indexer(pd.MultiIndex.from_frame(rows[keys]))
+    if (found < 0).any():
+        lacking = " ".join(rows[keys][found < 0].iloc[0])
+        raise InputError(f"{results.folder / 'zones.gpkg'} has no polygon for {lacking}. Run the pipeline again.")
+    return features.geometry.iloc[found].reset_index(drop=True)
+
+
+class Review:
+    """Everything that the report's pages show, in the results' own units.
+
+    Attributes
+    ----------
+    regions, zones : regions.csv and audit.csv, each with ``geometry``, a display ``name`` and the ``link`` to its page.
+    series, aris_yr, durations_min : the axes of the arrays, which are NaN where there is no grid or curve.
+    mean, low, high : intensities shaped (zone, series, ARI, duration); ``error_pct`` is shaped the same.
+    coefficients : e, b, d and fit error, shaped (zone, series, ARI, 4).
+    """
+
+    def __init__(self, results: Results) -> None:
+        self.manifest = results.manifest
+        self.config = self.manifest["config"]
+        self.zoning, self.fit = self.config["zoning"], self.config["fit"]
+        self.depth_unit, self.unit = DEPTH_UNIT[self.manifest["units"]], INTENSITY_UNIT[self.manifest["units"]]
+        self.noun, self.nouns = ("region", "regions") if self.config["regions"].get("file") else ("county", "counties")
+        self.metric = MEASURES[self.zoning["metric"] == "worst"]
+        self.zoning_series = self.zoning.get("series") or self.config["series"][0]
+        self.zoning_durations = [parse_duration(text) for text in self.zoning["durations"]]
+        self.fit_durations = results.fitted_durations_min
+        self.sweep = results.sweep
+        # The report gives what is not covered a box of its own.
+        self.warnings = [text for text in self.manifest["warnings"] if not text.startswith("Not covered: ")]
+        self.crs = results.layer("zones").crs.srs
+        self.regions, self.zones = (
+            table.assign(geometry=np.asarray(shapes_of(results, layer, table)))
+            for layer, table in (("regions", results.regions), ("zones", results.audit))
+        )
+        self.custom_zones = {}
+        if (self.regions.method == "governing").any():
+            self.custom_zones = results.layer("custom_zones").set_index(_ZONE).geometry.to_dict()
+        self._name_rows()
+        self._arrange(results.depths, results.coefficients if self.fit else None)
+
+    def _name_rows(self) -> None:
+        regions, zones = self.regions, self.zones
+        regions["name"] = regions.region.where(regions.region != "", regions.region_id)
+        if regions.state.nunique() > 1:
+            regions["name"] += ", " + regions.state
+        regions["link"] = [f"regions/{safe_name(code)}.html" for code in regions.region_id]
+        regions["rezoned"] = regions.rezoned.eq(True)
+        own = regions.set_index("region_id").loc[zones.region_id]
+        zones["name"], zones["rezoned"] = own["name"].to_numpy(), own.rezoned.to_numpy()
+        zones["anchor"] = [f"zone-{n + 1}" for n in zones.groupby("region_id").cumcount()]
+        zones["link"] = own.link.to_numpy() + "#" + zones.anchor
+
+    def _arrange(self, depths: pd.DataFrame, coefficients: pd.DataFrame | None) -> None:
+        self.series = sorted(depths.series.unique(), reverse=True)
+        self.aris_yr, self.durations_min = np.unique(depths.ari_yr), np.unique(depths.duration_min)
+        axes = {"series": self.series, "ari_yr": self.aris_yr, "duration_min": self.durations_min}
+        cube = self._dense(depths, axes, ["mean", "min", "max", "error_pct"])
+        cube[..., :3] *= 60 / self.durations_min[:, None]
+        self.mean, self.low, self.high, self.error_pct = np.moveaxis(cube, -1, 0)
+        del axes["duration_min"]
+        self.coefficients = np.full((*self.mean.shape[:3], 4), np.nan)
+        if coefficients is not None:
+            self.coefficients = self._dense(coefficients, axes, ["e", "b", "d", "fit_error_pct"])
+
+    def _dense(self, table: pd.DataFrame, axes: dict[str, Any], columns: list[str]) -> Floats:
+        zone = pd.MultiIndex.from_frame(self.zones[_ZONE]).get_indexer(pd.MultiIndex.from_frame(table[_ZONE]))
+        cube = np.full((len(self.zones), *map(len, axes.values()), len(columns)), np.nan)
+        cube[zone, *(pd.Index(values).get_indexer(table[name]) for name, values in axes.items())] = table[columns]
+        return cube
+
+    def warnings_about(self, region: Any) -> list[str]:
+        starts = (f"{region.region}: ", f"{region.region}, {region.state}: ")
+        return [text for text in self.warnings if text.startswith(starts)]
+
+    def curves(self, index: Any, durations_min: Sequence[float] | Floats) -> Floats:
+        """Intensities (..., duration) of the published curves at an index of (zone, series, ARI)."""
+        e, b, d, _ = np.moveaxis(self.coefficients[index], -1, 0)
+        return intensity_table(e, b, d, durations_min)
+
+    def error_classes(self, target_pct: float, label: str = "") -> Classes:
+        """Colours that turn dark where the target is passed. By default they are for the error that it bounds."""
+        edges = [target_pct * share for share in (0.25, 0.5, 0.75, 1, 1.5, 2)]
+        return Classes(f"{label or self.metric.label} (%)", edges, WARM)

@@ -1,0 +1,170 @@
+"""lookup/index.html: a static page, with a script of zones for each state. Scripts load even from a file."""
+
+import base64
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from markupsafe import Markup
+from shapely.geometry.base import BaseGeometry
+from xstatic.pkg import leaflet
+
+from zonefit.curves.equation import intensity
+from zonefit.files import fingerprint, safe_name, write_text
+from zonefit.lookup import borders, design
+from zonefit.lookup.catalog import Catalog, Region, Zone, catalog_of
+from zonefit.lookup.notes import design_error_meaning
+from zonefit.products.pages.charts import blend, nearest, ordered_colours
+from zonefit.products.pages.rendering import storm, write_page
+from zonefit.results import Results
+from zonefit.units import FROM_INCHES, INTENSITY_UNIT
+
+_SHADES = blend(("#f7fcf0", "#ccebc5", "#8fd3c8", "#5aa9cf"), 24)
+_SKETCH_DEGREES = 0.03
+
+
+def write_web(results: Results, folder: Path) -> None:
+    """Write the lookup page and its files. Equal results give equal bytes."""
+    catalog, fitted = catalog_of(results), results.fitted_durations_min
+    shading = _Shading.of(catalog, fitted)
+    states = []
+    for name, regions in catalog.states.items():
+        content = json.dumps([name, [_region(region, catalog, shading) for region in regions]], separators=(",", ":"))
+        file = f"zones/{safe_name(name.lower() or 'all')}.js"
+        write_text(folder / file, f"receiveState(...{content});\n")
+        areas = np.array([zone.outline for region in regions for zone in region.zones])
+        # The query keeps a browser from pairing this page with the zones of an earlier run.
+        state = {"name": name, "file": f"{file}?{fingerprint(content)[:8]}", "boxes": _boxes(areas)}
+        states.append(state | {"sketch": _sketch(areas) if catalog.has_states else []})
+    script, style = (Path(leaflet.BASE_DIR, f"leaflet.{kind}").read_text(encoding="utf-8") for kind in ("js", "css"))
+    write_text(folder / "leaflet.js", script.partition("//# sourceMappingURL")[0])
+    write_page(
+        folder / "index.html",
+        "web/index.html",
+        title="Design rainfall intensity",
+        source=results.source,
+        sample=results.sample,
+        leaflet_style=Markup(style),
+        catalog=catalog,
+        shades=_SHADES,
+        shaded_storm=storm(catalog.aris_yr[shading.ari_index], shading.minutes),
+        meaning=design_error_meaning(results),
+        run=_settings(results, catalog) | {"states": states},
+    )
+
+
+@dataclass(frozen=True)
+class _Shading:
+    """Colours zones by their intensity in one storm."""
+
+    ari_index: int
+    minutes: float
+    shades: dict[int, str]
+
+    @classmethod
+    def of(cls, catalog: Catalog, fitted_min: list[float]) -> "_Shading":
+        index, minutes = catalog.aris_yr.index(int(nearest(catalog.aris_yr, [100])[0])), nearest(fitted_min, [60])[0]
+        zones = [zone for regions in catalog.states.values() for region in regions for zone in region.zones]
+        e, b, d, _ = np.array([zone.curves[:, index] for zone in zones]).T
+        rates = np.nanmax(intensity(e, b, d, minutes), axis=0)
+        steps = np.rint((rates - rates.min()) / (np.ptp(rates) or 1) * (len(_SHADES) - 1)).astype(int)
+        return cls(index, minutes, {zone.row: _SHADES[step] for zone, step in zip(zones, steps, strict=True)})
+
+
+def _settings(results: Results, catalog: Catalog) -> dict[str, Any]:
+    """The facts, constants and wording that the page shares with the command."""
+    fitted = min(results.fitted_durations_min), max(results.fitted_durations_min)
+    return {
+        "source": results.source,
+        "noun": catalog.noun.lower(),
+        "aris": catalog.aris_yr,
+        "colours": ordered_colours(len(catalog.aris_yr)),
+        "fitted": fitted,
+        "span": design.span(*fitted),
+        "defaults": {
+            "units": results.units,
+            "series": catalog.series[0],
+            "tc": f"{min(max(15, fitted[0]), fitted[1]):g}",
+            "areaUnit": design.AREA_UNIT[results.units],
+        },
+        "series": {
+            name: {
+                "name": design.SERIES_NAMES[name],
+                "rule": design.AEP_RULES[name],
+                "aeps": design.aep_pct(catalog.aris_yr, name).tolist(),
+            }
+            for name in catalog.series
+        },
+        "units": {
+            name: {
+                "factor": factor,
+                "intensity": INTENSITY_UNIT[name],
+                "area": design.AREA_UNIT[name],
+                "flow": design.FLOW_UNIT[name],
+                "rule": design.FLOW_RULES[name],
+            }
+            for name, factor in FROM_INCHES.items()
+        },
+        "outside": design.outside_warning(*fitted),
+        "largeArea": {"acres": design.LARGEST_AREA_AC, "warning": design.LARGE_AREA},
+        "hectaresPerAcre": design.HECTARES_PER_ACRE,
+        "near": {"metres": borders.NEAR_M, "most": borders.MOST_NEIGHBOURS},
+        "metresPerDegree": borders.METRES_PER_DEGREE,
+    }
+
+
+def _region(region: Region, catalog: Catalog, shading: _Shading) -> dict[str, Any]:
+    zones = [_zone(zone, catalog) | {"shade": shading.shades[zone.row]} for zone in region.zones]
+    entry: dict[str, Any] = {"id": region.id, "name": region.name, "label": region.label, "zones": zones}
+    if len(zones) > 1:  # The buffer closes hairline gaps between the zones.
+        grown = shapely.buffer([zone.outline for zone in region.zones], 1e-6, join_style="bevel")
+        entry["border"] = _rounded_rings(shapely.simplify(shapely.union_all(grown), 1e-4, preserve_topology=False), 5)
+    return entry
+
+
+def _zone(zone: Zone, catalog: Catalog) -> dict[str, Any]:
+    """Rings keep every bit of every vertex, so that the page puts a site in the zone that `Results.locate` does."""
+    largest = max(shapely.get_parts(zone.outline), key=shapely.area)
+    size = largest.area**0.5
+    circle = shapely.maximum_inscribed_circle(largest.simplify(size / 30), size / 20)
+    return {
+        "row": zone.row,
+        "name": zone.name,
+        "shortName": zone.short_name,
+        "low": zone.design_low_pct,
+        "high": zone.design_high_pct,
+        "designError": zone.design_error,
+        "cautions": zone.cautions,
+        "curves": {
+            name: curves.tolist()
+            for name, curves in zip(catalog.series, zone.curves, strict=True)
+            if np.isfinite(curves).all()
+        },
+        "spot": np.round([*circle.coords[0], circle.length], 5).tolist(),
+        "rings": [base64.b64encode(ring.astype("<f8").tobytes()).decode() for ring in _rings(zone.outline)],
+    }
+
+
+def _rings(area: BaseGeometry) -> list[np.ndarray]:
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(area))]
+
+
+def _rounded_rings(area: BaseGeometry, decimals: int) -> list[list[float]]:
+    return [ring.round(decimals).ravel().tolist() for ring in _rings(area)]
+
+
+def _boxes(areas: np.ndarray) -> list[list[float]]:
+    """West, south, east and north of what lies in each hemisphere, which keeps Alaska's box off the whole world."""
+    bounds = shapely.bounds(shapely.get_parts(areas))
+    halves = [half for half in (bounds[bounds[:, 0] < 0], bounds[bounds[:, 0] >= 0]) if len(half)]
+    return [[*half[:, :2].min(axis=0).tolist(), *half[:, 2:].max(axis=0).tolist()] for half in halves]
+
+
+def _sketch(areas: np.ndarray) -> list[list[float]]:
+    """A state's rough outline, to show until its zones load."""
+    parts = shapely.simplify(shapely.get_parts(areas), _SKETCH_DEGREES / 3, preserve_topology=False)
+    whole = shapely.union_all(shapely.buffer(parts, _SKETCH_DEGREES, join_style="bevel"))
+    return _rounded_rings(whole.buffer(-_SKETCH_DEGREES, join_style="mitre").simplify(_SKETCH_DEGREES), 2)

@@ -1,0 +1,217 @@
+"""lookup.xlsx: one page of live formulas, with no macros."""
+
+import io
+import math
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from zonefit import __version__
+from zonefit.files import write_bytes
+from zonefit.lookup.catalog import catalog_of
+from zonefit.lookup.design import AEP_RULES, SERIES_NAMES, aep_pct, span
+from zonefit.lookup.notes import design_error_meaning
+from zonefit.products.workbook.charts import (
+    ACCENT,
+    ALERT,
+    FONT,
+    INK,
+    RULE,
+    SIDE_PX,
+    SOFT,
+    WASH,
+    curves_chart,
+    map_chart,
+)
+from zonefit.products.workbook.data import write_data, zone_label
+from zonefit.products.workbook.formulas import TIME_CHOICES, UNIT_CHOICES, Opening, curve_formula, write_working
+from zonefit.products.workbook.map import draw_region
+from zonefit.results import Results
+from zonefit.units import INTENSITY_UNIT
+
+TITLE = "Design rainfall intensity"
+_FIRST, _LAST = 1, 7  # The columns of the page; column 0 is a margin.
+_SHOWN = "[>=100]0.0;[>=10]0.00;0.000"  # As lookup.design.shown.
+_SMALL_LETTERS_A_LINE = 140
+_HINT: dict[str, Any] = {"font_size": 8, "font_color": SOFT, "align": "left", "indent": 1}
+_FIGURE: dict[str, Any] = {"align": "right", "indent": 1}
+
+
+def write_workbook(results: Results, path: Path) -> None:
+    """Write the lookup workbook. Equal results give equal bytes."""
+    catalog, fitted = catalog_of(results), results.fitted_durations_min
+    opening = Opening(catalog, results.units, (min(fitted), max(fitted)))
+    maps = [draw_region(region) for regions in catalog.states.values() for region in regions]
+    content = io.BytesIO()
+    options = {"in_memory": True, "default_format_properties": {"font_name": FONT, "font_size": 10}}
+    with Workbook(content, options) as book:
+        book.set_properties({"title": TITLE, "subject": results.source, "created": datetime(1980, 1, 1)})
+        page = _Page(book, opening)
+        working = write_working(book, opening, maps[0])
+        page.write_heading(results)
+        page.write_inputs()
+        page.write_answer(working)
+        page.write_charts(curves_chart(book, opening), map_chart(book, maps))
+        page.write_notes(results)
+        page.set_up_printing(results)
+        write_data(book, catalog, maps)
+    write_bytes(path, content.getvalue())
+
+
+class _Page:
+    """The visible sheet, written from top to bottom."""
+
+    def __init__(self, book: Workbook, opening: Opening) -> None:
+        self.book, self.opening, self.row = book, opening, 0
+        self.sheet = book.add_worksheet("Lookup")
+        self.sheet.hide_gridlines(2)
+        self.sheet.hide_row_col_headers()
+        self.sheet.set_column_pixels(0, 0, 14)
+        self.sheet.set_column_pixels(_FIRST, _LAST, 2 * SIDE_PX // (_LAST - _FIRST + 1))
+        self.sheet.protect()
+
+    def write_heading(self, results: Results) -> None:
+        if results.sample:
+            self._line("SAMPLE DATA, NOT FOR DESIGN", 26, bold=True, bg_color="#ffd84d", align="center", font_size=12)
+            self.sheet.freeze_panes(1, 0)
+        self._line(TITLE, 38, bold=True, font_size=18, valign="bottom")
+        self._note(f"Data source: {results.source}", font_size=9)
+        self._next(10)
+
+    def write_inputs(self) -> None:
+        opening, catalog = self.opening, self.opening.catalog
+        self._input("Project", "project", "", hint="Optional, for the printout.")
+        self._input("Units", "units", UNIT_CHOICES[opening.units], list(UNIT_CHOICES.values()))
+        self._input("Series", "series", SERIES_NAMES[opening.series], [SERIES_NAMES[name] for name in catalog.series])
+        if catalog.has_states:
+            self._input("State", "state", opening.state, "=states_label")
+        self.sheet.set_selection(self.row, 2, self.row, 2)
+        self._input(catalog.noun, "region", opening.region.label, "=region_choices")
+        hint = "The map shows the zones."
+        self._input("Zone", "zone", zone_label(opening.region, opening.zone), "=zone_choices", hint)
+
+        self._put(_FIRST, "tc", bold=True)
+        self._entry(2, 2, "tc", opening.tc_min, num_format="General")
+        rule = {"validate": "decimal", "criteria": ">", "value": 0, "error_message": "Enter a number above zero."}
+        self.sheet.data_validation(self.row, 2, self.row, 2, rule)
+        self._entry(3, 3, "time_unit", TIME_CHOICES[0], list(TIME_CHOICES))
+        self._put(4, f"Time of concentration. The fit covers {span(*opening.fitted_min)}.", _LAST, **_HINT)
+        self._next(24)
+        self._next(12)
+
+    def write_answer(self, working: dict[str, Any]) -> None:
+        opening, unit = self.opening, INTENSITY_UNIT[self.opening.units]
+        self._alert("=NOT(is_ready)", font_color="#ffffff", bg_color=ALERT)
+        self._line(("heading", working["heading"]), 30, bold=True, font_size=12, shrink=True, top=1, top_color=SOFT)
+        self._line(("subheading", working["subheading"]), 20)
+        self._next(4)
+
+        header = ("ARI (years)", "AEP", "e", "b", "d (min)", ('"I ("&unit_name&")"', f"I ({unit})"), "Fit error")
+        for column, text in enumerate(header, _FIRST):
+            self._put(column, text, bold=True, font_color="#ffffff", bg_color=ACCENT, **_FIGURE)
+        self._next(24)
+        rates = opening.intensities(opening.tc_min)
+        for index, ari in enumerate(opening.catalog.aris_yr):
+            self._write_curve(index, ari, float(rates[index]))
+        self._alert('=caution<>""', bg_color="#fff3cd")
+        self._line(("caution", working["caution"]), 38, bold=True, font_size=9, font_color=ALERT, text_wrap=True)
+
+    def write_charts(self, curves: Any, zones: Any) -> None:
+        unit, label = INTENSITY_UNIT[self.opening.units], self.opening.region.label
+        self._put(_FIRST, ('"Intensity ("&unit_name&")"', f"Intensity ({unit})"), 3, bold=True)
+        title = ('IF(region_row=0,"","Zones of "&chosen_region)', f"Zones of {label}")
+        self._put(5, title, _LAST, bold=True, align="right", shrink=True)
+        self._next(22)
+        for chart, offset, words in (
+            (curves, 0, "Intensity against duration for each ARI"),
+            (zones, SIDE_PX + 4, "Map of the zones, with the chosen one in orange"),
+        ):
+            self.sheet.insert_chart(self.row, _FIRST, chart, {"x_offset": offset, "description": words})
+        self._next(SIDE_PX + 4)
+
+    def write_notes(self, results: Results) -> None:
+        start = "I = b / (tc + d)^e, with tc and d in minutes. "
+        end = ". Fit error is the curve's largest miss of the zone's mean."
+        self._note((f'"{start}"&aep_rule&"{end}"', start + AEP_RULES[self.opening.series] + end))
+        self._note(design_error_meaning(results))
+        self._note(
+            "The map is a sketch, with the chosen zone in orange. Near a border, look the site up by coordinates."
+        )
+
+    def set_up_printing(self, results: Results) -> None:
+        self.sheet.set_paper(1)  # Letter.
+        self.sheet.set_margins(0.5, 0.5, 0.5, 0.8)
+        self.sheet.print_area(0, _FIRST, self.row - 1, _LAST)
+        self.sheet.fit_to_pages(1, 1)
+        self.sheet.center_horizontally()
+        name = "SAMPLE DATA, NOT FOR DESIGN" if results.sample else "&F"
+        self.sheet.set_footer(f"&L&8 {TITLE}, zonefit {__version__}&C&8 {name}&R&8 Printed &D")
+
+    def _write_curve(self, index: int, ari: int, rate: float) -> None:
+        opening, line = self.opening, self.row + 1
+        e, b, d, fit_error = opening.curves[index].tolist()
+        chances = [round(float(aep_pct(ari, series)) / 100, 9) for series in opening.catalog.series]
+        chance = chances[opening.series_index]
+        cells = (
+            (f"CHOOSE(series_number,{','.join(map(str, chances))})", chance, "[<0.01]0.000%;[<0.1]0.00%;0.0%"),
+            (curve_formula(index, "e"), e, "0.0000"),
+            (curve_formula(index, "b"), b, "General"),
+            (curve_formula(index, "d"), d, "0.000"),
+            (f"E{line}/(tc_minutes+F{line})^D{line}", rate, _SHOWN),
+            (f"{curve_formula(index, 'fit_error_pct')}/100", fit_error / 100, "0.0%"),
+        )
+        style: dict[str, Any] = {"bottom": 1, "bottom_color": RULE, **_FIGURE}
+        self._put(_FIRST, ari, bold=True, **style)
+        for column, (formula, value, digits) in enumerate(cells, _FIRST + 1):
+            strong: dict[str, Any] = {"bold": True, "font_size": 11, "bg_color": WASH} if digits == _SHOWN else {}
+            self._put(column, (f'IF(is_ready,{formula},"")', value), num_format=digits, **style | strong)
+        self._next(22)
+
+    def _input(self, label: str, name: str, value: str, choices: list[str] | str = "", hint: str = "") -> None:
+        self._put(_FIRST, label, bold=True)
+        self._entry(2, 5, name, value, choices)
+        self._put(6, hint, _LAST, **_HINT)
+        self._next(24)
+
+    def _entry(
+        self, first: int, last: int, name: str, value: Any, choices: list[str] | str = "", num_format: str = "@"
+    ) -> None:
+        """An unlocked cell. As text, it keeps a choice such as 01001 or =1+1 as it is."""
+        style = {"bg_color": "#eaf4fb", "border": 1, "border_color": "#9db7c8", "align": "left", "indent": 1}
+        self._put(first, value, last, locked=False, num_format=num_format, **style)
+        self.book.define_name(f"chosen_{name}", f"=Lookup!${chr(ord('A') + first)}${self.row + 1}")
+        if choices:
+            # Only a warning, as Excel's own check misreads names with ~ in them. The formulas check every choice.
+            rule = {"validate": "list", "source": choices, "error_type": "warning"}
+            self.sheet.data_validation(self.row, first, self.row, first, rule | {"error_message": "Use the list."})
+
+    def _alert(self, condition: str, **style: Any) -> None:
+        rule = {"type": "formula", "criteria": condition, "format": self.book.add_format(style)}
+        self.sheet.conditional_format(self.row, _FIRST, self.row, _LAST, rule)
+
+    def _note(self, content: str | tuple[str, str], font_size: int = 8) -> None:
+        letters = len(content if isinstance(content, str) else content[1]) * font_size / 8
+        height = 4 + 14 * math.ceil(letters / _SMALL_LETTERS_A_LINE)
+        self._line(content, height, font_size=font_size, font_color=SOFT, text_wrap=True, valign="top")
+
+    def _line(self, content: Any, height_px: int, **style: Any) -> None:
+        self._put(_FIRST, content, _LAST, **style)
+        self._next(height_px)
+
+    def _put(self, column: int, content: Any, last: int = 0, **style: Any) -> None:
+        """Write text, a number, or a formula with its value, across to the column ``last``."""
+        look = self.book.add_format({"font_color": INK, "valign": "vcenter"} | style)
+        if last > column:
+            self.sheet.merge_range(self.row, column, self.row, last, "", look)
+        if isinstance(content, tuple):
+            self.sheet.write_formula(self.row, column, f"={content[0]}", look, content[1])
+        elif isinstance(content, str) and content:
+            self.sheet.write_string(self.row, column, content, look)
+        else:
+            self.sheet.write(self.row, column, content, look)
+
+    def _next(self, height_px: int) -> None:
+        self.sheet.set_row_pixels(self.row, height_px)
+        self.row += 1

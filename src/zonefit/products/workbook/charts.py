@@ -1,0 +1,76 @@
+"""The workbook's two charts: the curves, and the map of a region's zones."""
+
+import math
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from zonefit.products.pages.charts import ordered_colours
+from zonefit.products.workbook.formulas import Opening, write_curve_points, write_map_points
+from zonefit.products.workbook.map import TICKS, RegionMap
+
+INK, SOFT, RULE, WASH, ACCENT, ALERT = "#1c2733", "#55616e", "#d9dee4", "#f4f6f8", "#005c91", "#a83c00"
+FONT = "Arial"
+SIDE_PX = 364
+
+
+def _font(size: float = 8, colour: str = SOFT, bold: bool = False) -> dict[str, Any]:
+    return {"name": FONT, "size": size, "color": colour, "bold": bold}
+
+
+def _scatter(book: Workbook) -> Any:
+    chart = book.add_chart({"type": "scatter", "subtype": "straight"})
+    chart.set_size({"width": SIDE_PX - 4, "height": SIDE_PX - 4})
+    chart.set_title({"none": True})
+    chart.set_chartarea({"border": {"color": RULE}})
+    chart.show_blanks_as("gap")
+    chart.show_hidden_data()
+    return chart
+
+
+def curves_chart(book: Workbook, opening: Opening) -> Any:
+    chart, aris_yr = _scatter(book), opening.catalog.aris_yr
+    durations, curves, marker_x, marker_y = write_curve_points(book, opening)
+    for ari, values, colour in zip(aris_yr, curves, ordered_colours(len(aris_yr)), strict=True):
+        line = {"color": colour, "width": 1.25}
+        chart.add_series({"name": f"{ari} yr", "categories": durations, "values": values, "line": line})
+    marker = {"type": "circle", "size": 4, "fill": {"color": ALERT}, "border": {"color": ALERT}}
+    chart.add_series(
+        {"name": "at tc", "categories": marker_x, "values": marker_y, "line": {"none": True}, "marker": marker}
+    )
+    axis = {
+        "log_base": 10,
+        "num_font": _font(),
+        "name_font": _font(),
+        "num_format": "General",
+        "label_position": "low",
+        "crossing": "min",
+        "line": {"color": SOFT},
+        "major_gridlines": {"visible": True, "line": {"color": "#c3cad2", "width": 0.5}},
+        "minor_gridlines": {"visible": True, "line": {"color": "#e9ecf0", "width": 0.25}},
+    }
+    shortest = 10 ** min(0, math.floor(math.log10(opening.fitted_min[0])))
+    chart.set_x_axis(axis | {"name": "Duration (minutes)", "min": shortest})
+    chart.set_y_axis(axis)
+    chart.set_legend({"position": "bottom", "font": _font()})
+    return chart
+
+
+def map_chart(book: Workbook, maps: list[RegionMap]) -> Any:
+    chart = _scatter(book)
+    lines, labels = write_map_points(book, maps)
+    styled = list(zip(lines, (RULE, SOFT, "#e06a00"), (0.5, 0.75, 2.25), strict=True))
+    # Excel draws the last series on top and LibreOffice the first, so the chosen zone is both.
+    for (x, y), colour, width in (styled[-1], *styled):
+        chart.add_series({"categories": x, "values": y, "line": {"color": colour, "width": width}})
+    # A label is a series of one point that shows its name: the one live label that every spreadsheet draws.
+    for number, (x, y, name) in enumerate(labels):
+        font = _font(7) if number < TICKS else _font(9, INK, bold=True)
+        label = {"series_name": True, "position": "center", "font": font}
+        chart.add_series({"name": name, "categories": x, "values": y, "line": {"none": True}, "data_labels": label})
+    axis = {"min": 0, "max": 1000, "visible": False, "major_gridlines": {"visible": False}}
+    chart.set_x_axis(axis)
+    chart.set_y_axis(axis)
+    chart.set_legend({"none": True})
+    chart.set_plotarea({"layout": {"x": 0.01, "y": 0.01, "width": 0.97, "height": 0.97}})
+    return chart

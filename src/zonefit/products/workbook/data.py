@@ -1,0 +1,94 @@
+"""The workbook's hidden sheets of data. Each column that a formula reads has a defined name."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.utility import xl_range_abs
+
+from zonefit.lookup.catalog import Catalog, Region, Zone
+from zonefit.products.workbook.map import RegionMap
+
+CURVE_FIELDS = ("e", "b", "d", "fit_error_pct")
+
+
+def zone_label(region: Region, zone: Zone) -> str:
+    """Every county has a Zone-1, so a zone's label names its county. That is how a leftover choice is caught."""
+    return f"{region.label}: {zone.name}"
+
+
+def hidden_sheet(book: Workbook, name: str) -> Any:
+    sheet = book.add_worksheet(name)
+    sheet.hide()
+    sheet.protect()
+    return sheet
+
+
+def write_data(book: Workbook, catalog: Catalog, maps: Sequence[RegionMap]) -> None:
+    """``maps`` are those of the catalog's regions, state by state."""
+    regions = [(number, region) for number, own in enumerate(catalog.states.values(), 1) for region in own]
+    zones = [(number, region, zone) for number, (_, region) in enumerate(regions, 1) for zone in region.zones]
+    _write_sheet(book, "States", _listing(list(catalog.states), [len(own) for own in catalog.states.values()]))
+    _write_sheet(
+        book,
+        "Regions",
+        _listing([region.label for _, region in regions], [len(region.zones) for _, region in regions])
+        | {
+            "parent": [number for number, _ in regions],
+            "id": [region.id for _, region in regions],
+            "borders": [each.borders for each in maps],
+            "graticule": [each.graticule for each in maps],
+            "spots": [each.spots for each in maps],
+        },
+        [f"label {number + 1}" for number in range(max(len(each.labels) for each in maps))],
+        [each.labels for each in maps],
+    )
+    _write_sheet(
+        book,
+        "Zones",
+        _listing([zone_label(region, zone) for _, region, zone in zones])
+        | {
+            "parent": [number for number, _, _ in zones],
+            "design_error": [zone.design_error for _, _, zone in zones],
+            "cautions": [" ".join(zone.cautions) for _, _, zone in zones],
+            "outline": [outline for each in maps for outline in each.zones],
+        },
+        [f"{series}_{name}_{ari}" for series in catalog.series for ari in catalog.aris_yr for name in CURVE_FIELDS],
+        [zone.curves.ravel().tolist() for _, _, zone in zones],
+    )
+
+
+def _listing(labels: list[str], children: Sequence[int] = ()) -> dict[str, Sequence[Any]]:
+    """Labels and their numbers, with where each one's children start on the next sheet, and how many they are."""
+    columns: dict[str, Sequence[Any]] = {"label": labels, "number": range(1, len(labels) + 1)}
+    return columns | ({"first": list(accumulate(children[:-1], initial=1)), "count": children} if children else {})
+
+
+def _write_sheet(
+    book: Workbook,
+    name: str,
+    columns: dict[str, Sequence[Any]],
+    block_header: Sequence[str] = (),
+    block: Sequence[Sequence[Any]] = (),
+) -> None:
+    """Columns named like ``zones_label``, then a block of further columns named like ``zones_block``."""
+    sheet, count = hidden_sheet(book, name), len(columns["label"])
+    sheet.write_row(0, 0, [*columns, *block_header])
+    for column, (key, values) in enumerate(columns.items()):
+        book.define_name(f"{name.lower()}_{key}", f"={name}!{xl_range_abs(1, column, count, column)}")
+        for row, value in enumerate(values, 1):
+            _write_value(sheet, row, column, value)
+    if block:
+        area = xl_range_abs(1, len(columns), count, len(columns) + len(block_header) - 1)
+        book.define_name(f"{name.lower()}_block", f"={name}!{area}")
+    for row, values in enumerate(block, 1):
+        for column, value in enumerate(values, len(columns)):
+            _write_value(sheet, row, column, value)
+
+
+def _write_value(sheet: Any, row: int, column: int, value: str | float) -> None:
+    if isinstance(value, str):
+        sheet.write_string(row, column, value)
+    elif value == value:
+        sheet.write_number(row, column, value)

@@ -1,0 +1,218 @@
+"""The workbook's hidden working: from the choices to the curves, and the points of the two charts.
+
+Every formula is written with its value for the opening choices, so that a preview, which cannot calculate, shows it.
+Names are compared by EXACT, since MATCH and its kin ignore case and take * ? ~ as wildcards.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from xlsxwriter import Workbook
+
+from zonefit.curves.equation import Floats, intensity, significant
+from zonefit.lookup.catalog import Catalog, Region, Zone
+from zonefit.lookup.design import AEP_RULES, SERIES_NAMES, outside_warning
+from zonefit.products.workbook.data import CURVE_FIELDS, hidden_sheet, zone_label
+from zonefit.products.workbook.map import DIGITS, STROKE, RegionMap, point_of
+from zonefit.units import FROM_INCHES, INTENSITY_UNIT, MM_PER_INCH, Units
+
+UNIT_CHOICES = {"english": "English (in/h)", "si": "SI (mm/h)"}
+TIME_CHOICES = ("minutes", "hours")
+_CURVE_POINTS = 25
+
+Cells = list[Any]  # A sheet's name, first row, first column, last row and last column, as a chart takes them.
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What the workbook shows as it opens: its first zone."""
+
+    catalog: Catalog
+    units: Units
+    fitted_min: tuple[float, float]
+
+    @property
+    def state(self) -> str:
+        return next(iter(self.catalog.states))
+
+    @property
+    def region(self) -> Region:
+        return self.catalog.states[self.state][0]
+
+    @property
+    def zone(self) -> Zone:
+        return self.region.zones[0]
+
+    @property
+    def series_index(self) -> int:
+        return int(np.isfinite(self.zone.curves[:, 0, 0]).argmax())
+
+    @property
+    def series(self) -> str:
+        return self.catalog.series[self.series_index]
+
+    @property
+    def tc_min(self) -> float:
+        return min(max(15, self.fitted_min[0]), self.fitted_min[1])
+
+    @property
+    def curves(self) -> Floats:
+        """e, b, d and fit error, shaped (ARI, 4)."""
+        return significant(self.zone.curves[self.series_index] * [1, FROM_INCHES[self.units], 1, 1], 12)
+
+    def intensities(self, tc_min: float) -> Floats:
+        e, b, d, _ = self.curves.T
+        return intensity(e, b, d, tc_min)
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def _choice(values: list[str], index: str) -> str:
+    return f"CHOOSE({index},{','.join(map(quoted, values))})"
+
+
+def _position(choice: str, values: list[str]) -> str:
+    return "+".join(f"{number}*EXACT({choice},{quoted(value)})" for number, value in enumerate(values, 1))
+
+
+def _found(choice: str, sheet: str, parent: str = "") -> str:
+    """The number of the row with this label, and this parent; 0 where there is none."""
+    within = f"*({sheet}_parent={parent})" if parent else ""
+    return f"SUMPRODUCT(MAX(EXACT({sheet}_label,{choice}){within}*{sheet}_number))"
+
+
+def _part(column: str, row: str) -> str:
+    return f'IF({row}=0,"",INDEX({column},{row})&"")'
+
+
+def write_working(book: Workbook, opening: Opening, drawn: RegionMap) -> dict[str, Any]:
+    """A named cell for each step from the inputs, whose names start with ``chosen_``. Returns the steps' values."""
+    catalog, zone, noun = opening.catalog, opening.zone, opening.catalog.noun.lower()
+    names, unit = [SERIES_NAMES[series] for series in catalog.series], INTENSITY_UNIT[opening.units]
+    only_zone = "IF(INDEX(regions_count,region_row)=1,INDEX(regions_first,region_row),0)"
+    checks = {
+        "units_number=0": quoted("Choose the units from their list."),
+        "series_number=0": quoted("Choose a series from its list."),
+        "state_row=0": quoted("Choose a state from its list."),
+        "region_row=0": quoted(f"Choose a {noun} from its list{', which follows the state' * catalog.has_states}."),
+        'AND(zone_row=0,chosen_zone="")': '"Choose a zone of "&chosen_region&". The map shows them."',
+        "zone_row=0": '"That zone is not in "&chosen_region&". Choose a zone from the list."',
+        "NOT(ISNUMBER(INDEX(zones_block,zone_row,first_column)))": (
+            '"The source lacks this series for "&chosen_region&". Choose the other."'
+        ),
+        "time_number=0": quoted("Choose minutes or hours."),
+        "tc_minutes<=0": quoted("Enter the time of concentration as a number above zero."),
+    }
+    shortest, longest = opening.fitted_min
+    outside = (
+        f'IF(OR(tc_minutes<{shortest},tc_minutes>{longest}),{quoted(outside_warning(shortest, longest) + " ")},"")'
+    )
+    width = len(catalog.aris_yr) * len(CURVE_FIELDS)
+    label = zone_label(opening.region, zone)
+    steps: dict[str, tuple[str, Any]] = {
+        "units_number": (_position("chosen_units", list(UNIT_CHOICES.values())), 1 + (opening.units == "si")),
+        "series_number": (_position("chosen_series", names), 1 + opening.series_index),
+        "time_number": (_position("chosen_time_unit", list(TIME_CHOICES)), 1),
+        "state_row": (_found("chosen_state", "states") if catalog.has_states else "1", 1),
+        "region_row": (_found("chosen_region", "regions", "state_row"), 1),
+        "zone_row": (
+            f'IF(region_row=0,0,IF(chosen_zone="",{only_zone},{_found("chosen_zone", "zones", "region_row")}))',
+            1,
+        ),
+        "first_column": (f"(series_number-1)*{width}+1", opening.series_index * width + 1),
+        "tc_minutes": ("IF(ISNUMBER(chosen_tc),ROUND(chosen_tc*IF(time_number=2,60,1),9),0)", opening.tc_min),
+        "unit_factor": (f"IF(units_number=2,{MM_PER_INCH},1)", FROM_INCHES[opening.units]),
+        "unit_name": (_choice(list(INTENSITY_UNIT.values()), "MAX(units_number,1)"), unit),
+        "problem": ("".join(f"IF({test},{text}," for test, text in checks.items()) + '""' + ")" * len(checks), ""),
+        "is_ready": ('problem=""', True),
+        "heading": (
+            'IF(is_ready,INDEX(zones_label,zone_row)&" at tc = "&tc_minutes&" min",problem)',
+            f"{label} at tc = {opening.tc_min:g} min",
+        ),
+        "subheading": (
+            'IF(is_ready,chosen_series&". Design error "&INDEX(zones_design_error,zone_row)&".","")',
+            f"{SERIES_NAMES[opening.series]}. Design error {zone.design_error}.",
+        ),
+        "caution": (f'IF(is_ready,{outside}&INDEX(zones_cautions,zone_row),"")', " ".join(zone.cautions)),
+        "aep_rule": (
+            _choice([AEP_RULES[series] for series in catalog.series], "MAX(series_number,1)"),
+            AEP_RULES[opening.series],
+        ),
+        "map_borders": (_part("regions_borders", "region_row"), drawn.borders),
+        "map_graticule": (_part("regions_graticule", "region_row"), drawn.graticule),
+        "map_spots": (_part("regions_spots", "region_row"), drawn.spots),
+        "map_zone": (_part("zones_outline", "zone_row"), drawn.zones[0]),
+    }
+    sheet = hidden_sheet(book, "Working")
+    for row, (name, (formula, value)) in enumerate(steps.items()):
+        sheet.write_string(row, 0, name)
+        sheet.write_formula(row, 1, f"={formula}", None, value)
+        book.define_name(name, f"=Working!$B${row + 1}")
+    for name, sheet_name, parent, row_name in (
+        ("region_choices", "Regions", "states", "state_row"),
+        ("zone_choices", "Zones", "regions", "region_row"),
+    ):
+        first, count = (f"INDEX({parent}_{part},MAX({row_name},1))" for part in ("first", "count"))
+        book.define_name(name, f"=OFFSET({sheet_name}!$A$1,{first},0,{count},1)")
+    return {name: value for name, (_, value) in steps.items()}
+
+
+def curve_formula(ari_index: int, field: str) -> str:
+    """One figure of the chosen zone's curve, for use once ``is_ready``."""
+    cell = f"INDEX(zones_block,zone_row,first_column+{ari_index * len(CURVE_FIELDS) + CURVE_FIELDS.index(field)})"
+    return f"ROUND({cell}*unit_factor,9)" if field == "b" else cell
+
+
+def write_curve_points(book: Workbook, opening: Opening) -> tuple[Cells, list[Cells], Cells, Cells]:
+    """The durations and each ARI's intensities; then the same for the markers at tc."""
+    sheet, count = hidden_sheet(book, "Curves"), len(opening.catalog.aris_yr)
+
+    def formula(ari_index: int, minutes: str) -> str:
+        e, b, d = (curve_formula(ari_index, field) for field in "ebd")
+        return f"=IF(is_ready,{b}/({minutes}+{d})^{e},NA())"
+
+    for row, minutes in enumerate(significant(np.geomspace(*opening.fitted_min, _CURVE_POINTS), 6)):
+        sheet.write_number(row, 0, minutes)
+        for index, value in enumerate(opening.intensities(minutes)):
+            sheet.write_formula(row, index + 1, formula(index, f"$A{row + 1}"), None, value)
+    top = _CURVE_POINTS + 1
+    for index, value in enumerate(opening.intensities(opening.tc_min)):
+        sheet.write_formula(top + index, 0, "=IF(is_ready,tc_minutes,NA())", None, opening.tc_min)
+        sheet.write_formula(top + index, 1, formula(index, "tc_minutes"), None, value)
+    durations, *curves = ([sheet.name, 0, column, _CURVE_POINTS - 1, column] for column in range(count + 1))
+    marker_x, marker_y = ([sheet.name, top, column, top + count - 1, column] for column in (0, 1))
+    return durations, curves, marker_x, marker_y
+
+
+def write_map_points(book: Workbook, maps: list[RegionMap]) -> tuple[list[tuple[Cells, Cells]], list[list[Cells]]]:
+    """The x and y of the graticule, the borders and the chosen zone; then the x, y and text of each label."""
+    sheet, drawn = hidden_sheet(book, "Map"), maps[0]
+
+    def write_point(row: int, column: int, name: str, text: str, index: int) -> None:
+        start = f"MIN({index * DIGITS + 1},LEN({name})-{DIGITS - 1})"
+        for axis, value in enumerate(point_of(text, index)):
+            formula = f'=IF({name}="",NA(),VALUE(MID({name},{start}+{3 * axis},3)))'
+            sheet.write_formula(row, column + axis, formula, None, value)
+
+    lines = []
+    for column, name, texts in (
+        (0, "map_graticule", [each.graticule for each in maps]),
+        (2, "map_borders", [each.borders for each in maps]),
+        (4, "map_zone", [text for each in maps for text in each.zones]),
+    ):
+        for index in range(max(map(len, texts)) // DIGITS):
+            row = index + index // STROKE
+            write_point(row, column, name, texts[0], index)
+        lines.append(([sheet.name, 0, column, row, column], [sheet.name, 0, column + 1, row, column + 1]))
+
+    labels = []
+    for row in range(max(len(each.labels) for each in maps)):
+        write_point(row, 6, "map_spots", drawn.spots, row)
+        # A series with an empty name would be labelled "Series 9".
+        formula = f'=" "&IF(region_row=0,"",INDEX(regions_block,region_row,{row + 1}))&" "'
+        sheet.write_formula(row, 8, formula, None, f" {''.join(drawn.labels[row : row + 1])} ")
+        labels.append([[sheet.name, row, column, row, column] for column in (6, 7, 8)])
+    return lines, labels
