@@ -2,16 +2,19 @@
 
 from snakemake.utils import min_version
 
-from zonefit.pipeline.workflow import Run
-
 min_version("9.27")
 
-pipeline = Run(workflow)
+
+IS_IMPORTED = workflow.snakefile != workflow.main_snakefile
+
+
+include: "workflow/rules/plan.smk"
 
 
 rule all:
+    default_target: True
     input:
-        pipeline.receipts,
+        EVERY_OUTPUT,
 
 
 include: "workflow/rules/grids.smk"
@@ -22,8 +25,8 @@ include: "workflow/rules/publish.smk"
 
 
 onsuccess:
-    pipeline.succeeded()
+    say_summary(WORK / "summary.txt", STARTED)
 
 
 onerror:
-    pipeline.failed()
+    say_errors(plan, STARTED)

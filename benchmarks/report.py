@@ -23,8 +23,9 @@ from zonefit.comparison.folder import compare
 from zonefit.geometry import near_longitude, polygons_of, within_180
 from zonefit.grids.noaa import GridKey
 from zonefit.products.report.folder import write_report
+from zonefit.products.report.rain_maps import RainMap
 from zonefit.regions.counties import COUNTY_CRS, county_names, county_outlines, state_bounds
-from zonefit.results import RainMap, Results
+from zonefit.results import Results
 
 STRIPS = 3
 

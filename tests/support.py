@@ -46,10 +46,11 @@ def write_config(folder, name="config.yaml", **settings):
 
 def run_pipeline(folder, threads=2, **settings):
     """Run a config in this process, job by job, which is quicker than Snakemake. Returns the results folder."""
-    from zonefit.config.loading import load_config
     from zonefit.pipeline.jobs import do_job
-    from zonefit.pipeline.planning import make_plan
     from zonefit.pipeline.receipts import holds, receipt_path
+
+    from zonefit.config.loading import load_config
+    from zonefit.pipeline.planning import make_plan
 
     path = write_config(folder, **settings)
     with contextlib.chdir(folder):

@@ -3,10 +3,7 @@ cores: all
 scheduler: greedy
 keep-going: true # One state's failure does not stop the others.
 resources: [downloads=1]
-quiet: [rules, host]
-# A job's output is named by a hash of all it depends on, and zonefit holds a lock that a kill frees.
-# So Snakemake's own records and locks are not needed, and a killed run needs no --unlock.
-rerun-triggers: mtime
-drop-metadata: true
-rerun-incomplete: true
+quiet: [host]
+# zonefit holds a lock that a kill frees, so a killed run needs neither --unlock nor --rerun-incomplete.
 nolock: true
+rerun-incomplete: true

@@ -15,6 +15,14 @@ class InputError(ZonefitError):
     """A file, argument or setting cannot be used as given."""
 
 
+class DamagedError(InputError):
+    """A file is cut short or corrupt, so a fresh copy would mend it."""
+
+
+class TransformError(InputError):
+    """Coordinates have no place in another CRS."""
+
+
 class ServiceError(ZonefitError):
     """A server cannot be reached, or gave a broken answer."""
 

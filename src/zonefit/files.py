@@ -1,9 +1,11 @@
 """Writing files whole or not at all, and fingerprinting them."""
 
+import gzip
 import hashlib
 import json
 import re
 import uuid
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -42,6 +44,19 @@ def write_json(path: Path, value: Any, *, indent: int | None = None) -> None:
 
 def read_json(path: Path) -> Any:
     return json.loads(path.read_bytes())
+
+
+def write_record(path: Path, value: Any) -> None:
+    """JSON in gzip, whose checksum shows any damage."""
+    write_bytes(path, gzip.compress(json.dumps(value).encode(), compresslevel=1, mtime=0))
+
+
+def read_record(path: Path) -> Any:
+    """The record, or None if it is missing or damaged."""
+    try:
+        return json.loads(gzip.decompress(path.read_bytes()))
+    except (OSError, EOFError, ValueError, zlib.error):
+        return None
 
 
 def sha256_of(path: Path) -> str:

@@ -1,23 +1,27 @@
 """Polygon operations that several stages share."""
 
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+import pyproj.network
 import shapely
 import shapely.affinity
 from pyproj import CRS, Transformer
-from pyproj.exceptions import CRSError
+from pyproj.exceptions import CRSError, ProjError
 from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from zonefit.errors import InputError
+from zonefit.errors import InputError, TransformError
 
 G = TypeVar("G", bound=BaseGeometry)
 
 LONLAT = "EPSG:4326"
 _LONGEST_EDGE_M = 25_000  # A straight edge this long bends by under 10 m between common projections.
 _METRES_PER_DEGREE = 111_000
+
+# conda turns PROJ's network on. A result must not depend on whether a datum grid could be fetched.
+pyproj.network.set_network_enabled(False)
 
 
 def polygons_of(geometry: BaseGeometry | None) -> MultiPolygon:
@@ -52,7 +56,12 @@ def transformer(source: str, target: str) -> Transformer | None:
     """The x, y transformer between two CRSs, or None when they are the same."""
     if crs_of(source).equals(crs_of(target), ignore_axis_order=True):
         return None
-    return Transformer.from_crs(crs_of(source), crs_of(target), always_xy=True)
+    try:
+        return Transformer.from_crs(crs_of(source), crs_of(target), always_xy=True)
+    except ProjError:
+        raise InputError(
+            f"PROJ knows no way from {crs_of(source).name} to {crs_of(target).name}. Save the file in a standard CRS."
+        ) from None
 
 
 def reproject(geometry: G, source: str, target: str) -> G:
@@ -64,7 +73,19 @@ def reproject(geometry: G, source: str, target: str) -> G:
     if not (origin.is_geographic and crs_of(target).is_geographic):
         metres = _METRES_PER_DEGREE if origin.is_geographic else origin.axis_info[0].unit_conversion_factor
         geometry = shapely.segmentize(geometry, _LONGEST_EDGE_M / metres)
-    return shapely.transform(geometry, lambda xy: np.column_stack(change.transform(xy[:, 0], xy[:, 1])))
+    return shapely.transform(geometry, lambda xy: np.column_stack(transformed(*xy.T, source, target)))
+
+
+def transformed(x: Any, y: Any, source: str, target: str) -> tuple[Any, Any]:
+    """Coordinates in another CRS. PROJ itself answers infinity where it fails."""
+    change = transformer(source, target)
+    x, y = change.transform(x, y) if change else (x, y)
+    if not (np.isfinite(x).all() and np.isfinite(y).all()):
+        raise TransformError(
+            f"Some coordinates in {crs_of(source).name} have no place in {crs_of(target).name}. Check the CRS of the "
+            "grids and of the polygons, or save the polygons in that of the grids."
+        )
+    return x, y
 
 
 def moved(area: MultiPolygon, source: str, target: str) -> MultiPolygon:

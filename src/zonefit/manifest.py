@@ -1,10 +1,11 @@
 """manifest.json: what a results folder was made from, and what it holds."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 from zonefit.errors import InputError
-from zonefit.files import read_json
+from zonefit.files import read_json, sha256_of
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -22,3 +23,14 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     if is_newer:
         raise InputError(f"{path} has format {manifest['format_version']}, from a newer zonefit. Upgrade zonefit.")
     return manifest
+
+
+def input_entries(role: str, files: list[Path]) -> list[dict[str, Any]]:
+    for path in files:
+        if not path.is_file():
+            raise InputError(f"{role}: {path} does not exist. Paths are relative to the working folder.")
+    return [{"role": role, "origin": p.as_posix(), "path": p.as_posix(), "sha256": sha256_of(p)} for p in files]
+
+
+def without_password(url: str) -> str:
+    return re.sub(r"^(https?://)[^/]*@", r"\1", url)

@@ -1,19 +1,30 @@
 """HTTP requests with timeouts and retries."""
 
-import time
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import requests
+from requests.adapters import HTTPAdapter
+from urllib3 import Retry
+from urllib3.exceptions import MaxRetryError
 
 from zonefit import __version__
 from zonefit.errors import ServiceError
 
 T = TypeVar("T")
 
-_CONNECT_S = 3.1
-_FIRST_WAIT_S = 0.25
-_WORTH_RETRYING = {408, 429, 500, 502, 503, 504}
+# A server that asks us to slow down has not failed, so these waits use up none of the caller's retries.
+_PATIENCE = Retry(
+    total=10,
+    connect=0,
+    read=False,
+    other=0,
+    status_forcelist=[429],
+    backoff_factor=0.5,
+    backoff_max=30,
+    retry_after_max=300,
+    raise_on_status=False,
+)
 
 
 class BadAnswer(Exception):
@@ -23,28 +34,29 @@ class BadAnswer(Exception):
 def new_session() -> requests.Session:
     session = requests.Session()
     session.headers.update({"User-Agent": f"zonefit/{__version__}", "Accept-Encoding": "identity"})
+    for scheme in ("http://", "https://"):
+        session.mount(scheme, HTTPAdapter(max_retries=_PATIENCE))
     return session
 
 
-def request(session: requests.Session, method: str, url: str, *, timeout_s: float, **options: Any) -> requests.Response:
-    """One try."""
-    response = session.request(method, url, timeout=(min(_CONNECT_S, timeout_s), timeout_s), **options)
-    if response.status_code in _WORTH_RETRYING:
-        response.close()
+def checked(response: requests.Response) -> requests.Response:
+    if response.status_code != 200:
         raise BadAnswer(f"the server answered {response.status_code} {response.reason}")
     return response
 
 
 def with_retries(url: str, attempt: Callable[[], T], retries: int) -> T:
-    """Call ``attempt`` until it works, waiting twice as long after each failure."""
-    for number in range(retries + 1):
-        if number:
-            time.sleep(_FIRST_WAIT_S * 2 ** min(number - 1, 7))
+    """Call ``attempt`` until it works. urllib3 alone would not retry a body that arrives cut short or wrong."""
+    retry = Retry(retries, backoff_factor=0.25, backoff_max=30)
+    while True:
         try:
             return attempt()
         except (BadAnswer, requests.RequestException) as error:
-            cause = _cause(error)
-    raise ServiceError(f"{url}: {cause} ({retries + 1} {'tries' if retries else 'try'}).")
+            try:
+                retry = retry.increment(error=error)
+            except MaxRetryError:
+                raise ServiceError(f"{url}: {_cause(error)} ({retries + 1} {'tries' if retries else 'try'}).") from None
+        retry.sleep()
 
 
 def get(
@@ -52,10 +64,7 @@ def get(
 ) -> requests.Response:
     """A small document. Raises ServiceError unless the server answers 200."""
     with new_session() as session:
-        response = with_retries(url, lambda: request(session, "GET", url, params=params, timeout_s=timeout_s), retries)
-    if response.status_code != 200:
-        raise ServiceError(f"{url}: the server answered {response.status_code} {response.reason}. Check the address.")
-    return response
+        return with_retries(url, lambda: checked(session.get(url, params=params, timeout=timeout_s)), retries)
 
 
 def _cause(error: Exception) -> str:

@@ -1,6 +1,5 @@
 """Reading a results folder."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -12,9 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from zonefit.curves.depths import DepthTable
 from zonefit.errors import InputError, NoDataError, listed
-from zonefit.grids.noaa import GridKey
 from zonefit.manifest import read_manifest
-from zonefit.regions.names import RegionFinder, RegionName
+from zonefit.regions.names import RegionFinder, RegionName, region_label
 from zonefit.units import FROM_INCHES, Series, Units, parse_duration
 
 if TYPE_CHECKING:
@@ -24,21 +22,15 @@ _TEXT_COLUMNS = ("region_id", "region", "zone", "state", "curve_zone", "flags", 
 _LONGEST_EDGE_M = 1000  # A straight edge this long bends by under 5 cm on its way to longitude and latitude.
 
 
-@dataclass(frozen=True)
-class RainMap:
-    """One grid over a region: inches shaped (row, column), north first, NaN outside.
-
-    ``bounds`` are west, south, east and north in the GeoPackage's CRS. Longitudes may run past 180 either way.
-    """
-
-    key: GridKey
-    depths_in: NDArray[np.float32]
-    bounds: tuple[float, float, float, float]
-
-
 def open_results(folder: str | PathLike[str]) -> "Results":
     """Open the folder that a run published. Its tables are read when first asked for."""
     return Results(Path(folder))
+
+
+def published_zones(folder: Path) -> tuple[list[tuple[str, str, Any]], str]:
+    """Each zone's region, name and shape, and their CRS."""
+    layer = Results(folder).layer("zones")
+    return list(zip(layer.region_id, layer.zone, layer.geometry, strict=True)), layer.crs.srs
 
 
 class Results:
@@ -97,7 +89,7 @@ class Results:
         """Each zone in longitude and latitude, in the order of ``audit``. These decide every lookup of a site."""
         import shapely
 
-        from zonefit.geometry import LONLAT, near_longitude, repaired, transformer, within_180
+        from zonefit.geometry import LONLAT, near_longitude, repaired, transformed, transformer, within_180
 
         keys = ["region_id", "zone"]
         zones = self._read_layer("zones", keys)
@@ -111,7 +103,7 @@ class Results:
             return areas
         if not zones.crs.is_geographic:
             areas = shapely.segmentize(areas, _LONGEST_EDGE_M / zones.crs.axis_info[0].unit_conversion_factor)
-        areas = shapely.transform(areas, change.transform, interleaved=False)
+        areas = shapely.transform(areas, lambda x, y: transformed(x, y, zones.crs.srs, LONLAT), interleaved=False)
         west, _, east, _ = shapely.bounds(areas).T
         for row in np.flatnonzero(east - west > 180):
             areas[row] = within_180(repaired(near_longitude(areas[row], 180)))
@@ -177,7 +169,7 @@ class Results:
             units=self.units,
             series=rows.series.iloc[0],
             origin=self.source,
-            name=f"{zone.region}{f', {zone.state}' if zone.state else ''}, {zone.zone}",
+            name=f"{region_label(zone.region, zone.state)}, {zone.zone}",
         )
 
     def zone_coefficients(self, zone: pd.Series, series: Series | None = None) -> pd.DataFrame:
@@ -196,7 +188,7 @@ class Results:
     def _region(self, wanted: str | int) -> RegionName:
         """Of names in one state that differ only in case or punctuation, the one that is spelled out exactly."""
         alike = self._finder.candidates(wanted)
-        exact = [region for region in alike if wanted in (region.name, f"{region.name}, {region.state}")]
+        exact = [region for region in alike if wanted in (region.name, region_label(region.name, region.state))]
         kinds = {(region.state, "".join(filter(str.isalnum, region.name.casefold()))) for region in alike}
         return exact[0] if len(exact) == len(kinds) == 1 else self._finder.find(wanted, str(self.folder))
 

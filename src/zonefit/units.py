@@ -31,17 +31,20 @@ _INCHES_PER = {
     "cm": 10 / MM_PER_INCH,
     "m": 1000 / MM_PER_INCH,
 }
+# Regular expressions, for every reader.
+INCHES, METRES = r"inch(?:es)?", r"met(?:er|re)s?"
+MINUTES, HOURS, DAYS, SECONDS = r"minutes?|mins?", r"hours?|hrs?|h", r"days?", r"seconds?|secs?|s"
 _SPELLINGS = {
-    r"inch(es)?": "in",
-    r"millimet(er|re)s?": "mm",
-    r"centimet(er|re)s?": "cm",
-    r"met(er|re)s?": "m",
+    INCHES: "in",
+    f"milli{METRES}": "mm",
+    f"centi{METRES}": "cm",
+    METRES: "m",
     r"hundredths(ofaninch|in)?|in/100": "0.01in",
     r"thousandths(ofaninch|in)?|in/1000": "0.001in",
     r"tenths(ofa)?mm|mm/10": "0.1mm",
 }
-_MINUTES_PER = {r"minutes?|mins?|m": 1, r"hours?|hrs?|h": 60, r"days?|d": 1440}
-TIME_UNIT = "|".join(_MINUTES_PER)  # A regular expression.
+_MINUTES_PER = {f"{MINUTES}|m": 1, HOURS: 60, f"{DAYS}|d": 1440}
+TIME_UNIT = "|".join(_MINUTES_PER)
 
 
 def depth_unit(text: str) -> str:

@@ -5,9 +5,9 @@ import sys
 from invented import FEW_STORMS, scale_zip, snapshot, write_volume
 from loopback import Server
 from support import run_pipeline, write_config, zonefit
+from zonefit.pipeline.cleanup import RUNS_KEPT, run_lock
 
 from zonefit.config.loading import load_config
-from zonefit.pipeline.cleanup import RUNS_KEPT, run_lock
 from zonefit.pipeline.plan import run_folder
 
 SETTINGS = FEW_STORMS | {"regions": {"only": ["Travis"]}}

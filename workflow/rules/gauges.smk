@@ -1,18 +1,21 @@
 rule analyse_gauges:
-    """Make curves from gauge records."""
+    """Make curves from gauge records, and set each station beside the zone that it lies in."""
     input:
-        pipeline.needs("gauge"),
+        records=lambda w: plan.files(f"gauges.{w.gauge}"),
+        tables=ALL_TABLES,
     output:
-        pipeline.receipt("gauge"),
+        folder=directory(WORK / "products/gauges/{gauge}"),
     log:
-        pipeline.log("gauge"),
-    conda:
-        "../../environment.yml"
-    threads: 1
+        WORK / "logs/analyse_gauges/{gauge}.log",
+    wildcard_constraints:
+        gauge=one_of(GAUGES),
     resources:
         mem_mb=3000,
         runtime=20,
     params:
-        command=pipeline.command,
-    shell:
-        "{params.command:q} {output:q} {log:q} {threads}"
+        gauge=lambda w: GAUGES[w.gauge].model_dump(mode="json", exclude_unset=True),
+        units=settings.units,
+        hashes=lambda w: plan.hashes(f"gauges.{w.gauge}"),
+        code=CODE,
+    script:
+        "../scripts/analyse_gauges.py"

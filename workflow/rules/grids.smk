@@ -1,60 +1,63 @@
 rule download_grids:
-    """Fetch a volume's zips that are new or changed. It stays on the host that has the network."""
-    input:
-        pipeline.needs("download"),
+    """Fetch a volume's zips that are new or changed on the server. The zips stay in the cache."""
     output:
-        pipeline.receipt("download"),
+        files=WORK / "downloads/{volume}.csv",
     log:
-        pipeline.log("download"),
+        WORK / "logs/download_grids/{volume}.log",
+    wildcard_constraints:
+        volume=one_of([] if settings.grids.sample else VOLUMES),
     localrule: True
-    conda:
-        "../../environment.yml"
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=240,
         downloads=1,
     params:
-        command=pipeline.command,
-    shell:
-        "{params.command:q} {output:q} {log:q} {threads}"
+        files=lambda w: plan.volumes[w.volume],
+        url=plan.manifest()["config"]["grids"]["url"],
+        cache=lambda w: CACHE,
+    script:
+        "../scripts/download_grids.py"
 
 
 rule make_sample:
     """Write invented zips in NOAA's format, in place of downloading."""
-    input:
-        pipeline.needs("sample"),
     output:
-        pipeline.receipt("sample"),
+        files=WORK / "downloads/{volume}.csv",
     log:
-        pipeline.log("sample"),
-    conda:
-        "../../environment.yml"
-    threads: 1
+        WORK / "logs/make_sample/{volume}.log",
+    wildcard_constraints:
+        volume=one_of(VOLUMES if settings.grids.sample else []),
     resources:
         mem_mb=1000,
         runtime=20,
     params:
-        command=pipeline.command,
-    shell:
-        "{params.command:q} {output:q} {log:q} {threads}"
+        files=lambda w: plan.volumes[w.volume],
+        cache=lambda w: CACHE,
+        code=code_hash("grids"),
+    script:
+        "../scripts/make_sample.py"
 
 
 rule convert_grids:
-    """Turn a volume's grids into GeoTIFFs."""
+    """Turn a volume's grids into GeoTIFFs. A user's own files are judged by their hashes, not by their dates."""
     input:
-        pipeline.needs("convert"),
+        source=WORK / "downloads/{volume}.csv" if IS_DOWNLOADED else ancient(lambda w: settings.grids.folder),
     output:
-        pipeline.receipt("convert"),
+        grids=WORK / "grids/{volume}.csv",
+        geotiffs=directory(WORK / "grids/{volume}"),
     log:
-        pipeline.log("convert"),
-    conda:
-        "../../environment.yml"
-    threads: pipeline.threads("convert")
+        WORK / "logs/convert_grids/{volume}.log",
+    wildcard_constraints:
+        volume=one_of(VOLUMES),
+    threads: share_of_cores(VOLUMES)
     resources:
         mem_mb=2000,
         runtime=30,
     params:
-        command=pipeline.command,
-    shell:
-        "{params.command:q} {output:q} {log:q} {threads}"
+        files=lambda w: None if IS_DOWNLOADED else plan.volumes[w.volume],
+        reading=plan.settings("grids", "unit", "crs", "pattern"),
+        is_needed=lambda w: HOME_VOLUMES == [w.volume],
+        cache=lambda w: CACHE,
+        code=code_hash("grids"),
+    script:
+        "../scripts/convert_grids.py"

@@ -1,78 +1,92 @@
 rule write_tables:
-    """Join the states into the GeoPackage, KML and tables."""
+    """Join the parts into the GeoPackage, KML, tables and manifest."""
     input:
-        pipeline.needs("tables"),
+        grids=in_work("grids/{volume}.csv", volume=VOLUMES),
+        statistics=in_work("statistics/{part}.csv", part=PARTS),
+        zones=in_work("zones/{part}.gpkg", part=PARTS),
+        depths=in_work("zones/{part}.csv", part=PARTS),
+        cells=in_work("{stage}/{part}.npz", stage=["statistics", "zones"], part=PARTS),
+        fits=in_work("fits/{part}.csv", part=PARTS if settings.fit else []),
+        errors=in_work("errors/{part}.csv", part=PARTS if settings.fit else []),
+        sweeps=in_work("sweeps/{part}.csv", part=PARTS if settings.sweep else []),
     output:
-        pipeline.receipt("tables"),
+        **TABLE_FILES,
     log:
-        pipeline.log("tables"),
-    conda:
-        "../../environment.yml"
-    threads: 1
+        WORK / "logs/write_tables.log",
     resources:
         mem_mb=3000,
         runtime=20,
     params:
-        command=pipeline.command,
-    shell:
-        "{params.command:q} {output:q} {log:q} {threads}"
+        manifest=plan.manifest(),
+        labels={r["id"]: region_label(r["name"], r["state"]) for part in PARTS for r in regions_of(part)},
+        code=CODE,
+    script:
+        "../scripts/write_tables.py"
 
 
 rule write_product:
-    """Make the report, the workbook or the web lookup."""
+    """Make the report, the workbook or the web lookup. The report also draws the rain under the zones."""
     input:
-        pipeline.needs("product"),
+        tables=ALL_TABLES,
+        rain=lambda w: RAIN if w.product == "report" else [],
     output:
-        pipeline.receipt("product"),
+        folder=directory(WORK / "products/{product}"),
     log:
-        pipeline.log("product"),
-    conda:
-        "../../environment.yml"
-    threads: 1
+        WORK / "logs/write_product/{product}.log",
+    wildcard_constraints:
+        product="report|workbook|web",
     resources:
         mem_mb=3000,
         runtime=30,
     params:
-        command=pipeline.command,
-    shell:
-        "{params.command:q} {output:q} {log:q} {threads}"
+        code=CODE,
+    script:
+        "../scripts/write_product.py"
 
 
 rule fit_cells:
-    """Fit every cell of a volume."""
+    """Fit every cell of a volume, over the box that holds its regions."""
     input:
-        pipeline.needs("cell_curves"),
+        grids=WORK / "grids/{volume}.csv",
+        geotiffs=WORK / "grids/{volume}",
+        boundaries=lambda w: plan.files("regions"),
     output:
-        pipeline.receipt("cell_curves"),
+        folder=directory(WORK / "products/cell_curves/{volume}"),
     log:
-        pipeline.log("cell_curves"),
-    conda:
-        "../../environment.yml"
-    threads: pipeline.threads("cell_curves")
+        WORK / "logs/fit_cells/{volume}.log",
+    wildcard_constraints:
+        volume=one_of(VOLUMES),
+    threads: share_of_cores(HOME_VOLUMES)
     resources:
         mem_mb=4000,
         runtime=120,
     params:
-        command=pipeline.command,
-    shell:
-        "{params.command:q} {output:q} {log:q} {threads}"
+        boundaries=BOUNDARIES,
+        codes=lambda w: [r.id for part in plan.parts.values() if part.volumes[0] == w.volume for r in part.regions],
+        fit=settings.fit and plan.settings("fit"),
+        units=settings.units,
+        source=lambda w: plan.source,
+        hashes=plan.hashes("regions"),
+        code=CODE,
+    script:
+        "../scripts/fit_cells.py"
 
 
 rule compare_coefficients:
     """Compare this run with earlier coefficients."""
     input:
-        pipeline.needs("compare"),
+        tables=ALL_TABLES,
+        earlier=lambda w: plan.files("compare"),
     output:
-        pipeline.receipt("compare"),
+        folder=directory(WORK / "products/compare"),
     log:
-        pipeline.log("compare"),
-    conda:
-        "../../environment.yml"
-    threads: 1
+        WORK / "logs/compare_coefficients.log",
     resources:
         mem_mb=4000,
         runtime=30,
     params:
-        command=pipeline.command,
-    shell:
-        "{params.command:q} {output:q} {log:q} {threads}"
+        sides={"old": settings.compare, "new": settings.results},
+        hashes=plan.hashes("compare"),
+        code=CODE,
+    script:
+        "../scripts/compare_coefficients.py"

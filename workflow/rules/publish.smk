@@ -1,19 +1,17 @@
 rule publish_results:
-    """Swap the finished products into the results folder."""
+    """Replace the results folder, whole or not at all. It is no output, since Snakemake deletes those before a job."""
     input:
-        pipeline.needs("publish"),
+        products=PRODUCTS,
     output:
-        pipeline.receipt("publish"),
+        summary=WORK / "summary.txt",
     log:
-        pipeline.log("publish"),
+        WORK / "logs/publish_results.log",
     localrule: True
-    conda:
-        "../../environment.yml"
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=20,
     params:
-        command=pipeline.command,
-    shell:
-        "{params.command:q} {output:q} {log:q} {threads}"
+        manifest=plan.manifest(),
+        code=CODE,
+    script:
+        "../scripts/publish_results.py"

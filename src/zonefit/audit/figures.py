@@ -14,6 +14,7 @@ from zonefit.audit.frame import Frame
 from zonefit.audit.sampling import Rain
 from zonefit.audit.statements import DEPTH_COLUMNS, STORM_COLUMNS, Row, curve_names
 from zonefit.config.schema import Config
+from zonefit.flags import CURVES_CROSS, DEPTH_FALLS
 from zonefit.geometry import LONLAT
 from zonefit.grids.noaa import GridKey
 from zonefit.units import FROM_INCHES
@@ -154,8 +155,8 @@ class Examiner:
             logs = np.log(b) - e * np.log(minutes + d)
         is_pair = np.array([one[0] == other[0] for one, other in pairwise(self._curves)], bool)
         margins = {
-            "curves cross": np.diff(logs, axis=0)[is_pair].min(initial=np.inf),
-            "depth falls with duration": (1 - e * minutes / (minutes + d)).min(),
+            CURVES_CROSS: np.diff(logs, axis=0)[is_pair].min(initial=np.inf),
+            DEPTH_FALLS: (1 - e * minutes / (minutes + d)).min(),
         }
         for flag, margin in margins.items():
             if "flags" in row and abs(margin) > 1e-5 and (flag in str(row["flags"])) != (margin < 0):

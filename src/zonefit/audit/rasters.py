@@ -21,6 +21,7 @@ from rasterio.windows import Window
 from zonefit.audit.frame import Frame
 from zonefit.errors import InputError
 from zonefit.geometry import crs_of
+from zonefit.grids import noaa
 from zonefit.units import inches_per
 
 _MOST_BYTES = 1_000_000_000
@@ -41,6 +42,7 @@ class Raster:
         with self._open(_HEADER_BYTES) as dataset:
             crs = (dataset.crs and _named(dataset.crs.to_wkt())) or (self.crs and _named(self.crs))
             place, (left, bottom, _, top) = dataset.transform, dataset.bounds
+            crs = crs or (noaa.CRS if noaa.is_noaas_zip(self.path.name) else "")
             if not crs:
                 raise InputError(f"{self.path} has no CRS. Put its .prj beside it.")
             return Frame(crs, left, max(bottom, top), place.a, abs(place.e), dataset.shape)
@@ -101,6 +103,7 @@ def _unzipped(path: Path, size: int) -> tuple[bytes, bytes]:
     with zipfile.ZipFile(path) as archive:
         members = {PurePosixPath(name.lower()): name for name in archive.namelist()}
         grids = [name for name in members if name.suffix in (".asc", ".tif", ".tiff") and name.name[0] != "."]
+        grids = grids or [name for name in members if name.name[0] != "." and _is_grid(archive, members[name])]
         if len(grids) != 1:
             raise ValueError(f"it holds {len(grids)} grids")
         if max(member.file_size for member in archive.infolist()) > _MOST_BYTES:
@@ -109,6 +112,12 @@ def _unzipped(path: Path, size: int) -> tuple[bytes, bytes]:
         with archive.open(members[grids[0]]) as stream:
             mark = stream.read(4)
             return mark + stream.read(_MOST_BYTES if mark in _TIFF else size), archive.read(prj) if prj else b""
+
+
+def _is_grid(archive: zipfile.ZipFile, member: str) -> bool:
+    with archive.open(member) as stream:
+        start = stream.read(200)
+    return start[:4] in _TIFF or bool(_HEADER_ENTRY.match(_unmarked(start)))
 
 
 def _unmarked(text: bytes) -> bytes:

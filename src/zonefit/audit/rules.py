@@ -7,6 +7,7 @@ from zonefit.audit.brief import Order
 from zonefit.audit.findings import Findings, is_blank, shown
 from zonefit.audit.statements import Row
 from zonefit.config.schema import Config
+from zonefit.flags import OVER_TARGET
 
 
 def method_of(order: Order, row: Row, config: Config) -> str:
@@ -26,8 +27,8 @@ def check_rules(order: Order, row: Row, zones: Mapping[str, Row], config: Config
     governing = (order.custom and order.custom.governing) or ""
     for zone, own in zones.items():
         findings.differs("config", unlike(own, asked | {"curve_zone": governing}, "the config"), code, zone)
-        if "meets_target" in own and ("over target" in str(own.get("flags"))) == is_true(own["meets_target"]):
-            findings.differs("target", 'meets_target and the flag "over target" contradict each other', code, zone)
+        if "meets_target" in own and (OVER_TARGET in str(own.get("flags"))) == is_true(own["meets_target"]):
+            findings.differs("target", f'meets_target and the flag "{OVER_TARGET}" contradict each other', code, zone)
 
 
 def is_true(value: object) -> bool:

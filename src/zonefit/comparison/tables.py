@@ -16,7 +16,7 @@ from zonefit.errors import InputError, listed
 from zonefit.tabular.numbers import is_blank
 from zonefit.tabular.rain_units import stated_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table, column_key, read_tables
-from zonefit.units import FROM_INCHES
+from zonefit.units import FROM_INCHES, INCHES
 
 PLACE = ["region_id", "region", "state", "zone"]
 CURVE = ["series", "ari_yr"]
@@ -26,7 +26,7 @@ _CODES = ("region_id", "geoid", "fips", "fips code", "county fips", "geoid20", "
 _ZONES = ("zone", "zone name", "rainfall zone", "zone id")
 _STATES = ("state", "stusps", "st")
 _ARI = re.compile(r"(ari|returnperiod|recurrenceinterval|frequency|t|tr)(y|yrs?|years?)?|aep(pct|percent)?")
-_UNITS = {"si": r"mm|si|metric", "english": r"in\W*(/|per)\W*h\w*|inch(es)?|\(in\.?\)|^in$|english"}
+_UNITS = {"si": r"mm|si|metric", "english": rf"in\W*(/|per)\W*h\w*|{INCHES}|\(in\.?\)|^in$|english"}
 _FILLER = set("y yr yrs year years ari t pds ams in mm h hr per min mins minutes coef coeff coefficient".split())  # noqa: SIM905
 _MOST_IN_AN_HOUR = 7  # Inches. No county's commonest design storm comes near it; in millimetres nearly all pass it.
 

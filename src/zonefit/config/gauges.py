@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from zonefit.config.section import AnyCase, Ascending, Duration, Section, Several
+from zonefit.config.section import AnyCase, Ascending, Duration, FilePath, Section, Several
 from zonefit.errors import InputError, did_you_mean
 from zonefit.units import Units, parse_duration
 
@@ -32,7 +32,6 @@ def _ratios(value: Any) -> Any:
 
 Choice = Annotated[T, AnyCase]
 Commas = Annotated[T, BeforeValidator(_split)]
-_FilePath = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value)]
 _Share = Annotated[float, Field(gt=0, le=1)]
 
 
@@ -108,15 +107,15 @@ class GaugeOptions(Section):
         description="Pool each group of stations by regional L-moments (the default where there are groups), or by "
         "each year's largest value, which inflates depths. Without groups, all stations are one group.",
     )
-    stations: _FilePath | None = Field(
+    stations: FilePath | None = Field(
         None, description="A table with a station column, and lat and lon, or a region that groups them, or both."
     )
-    regions: _FilePath | None = Field(None, description="A file of polygons that group the stations.")
+    regions: FilePath | None = Field(None, description="A file of polygons that group the stations.")
     thiessen: Commas[Several[str]] = Field(
         [], description="Group the stations by Thiessen polygons around these ones, or around `all`."
     )
 
-    compare: _FilePath | None = Field(
+    compare: FilePath | None = Field(
         None, description="A results folder or a NOAA point export, to set beside the gauge."
     )
     at: Commas[tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]] | None = Field(
@@ -172,7 +171,7 @@ class GaugeJob(GaugeOptions):
     name: str = Field(
         pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,39}$", description="Its folder under gauges/ in the results."
     )
-    files: Several[_FilePath] = Field(min_length=1, description="Gauge records, or tables of annual maxima.")
+    files: Several[FilePath] = Field(min_length=1, description="Gauge records, or tables of annual maxima.")
 
     def input_files(self) -> list[Path]:
         """Every file that the job reads, with the parts of a shapefile and of a results folder."""

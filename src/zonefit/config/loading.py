@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_args
 
@@ -51,11 +52,36 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = Non
     for layer in (*map(_read_yaml, files), overrides or {}):
         settings = _merged(settings, layer)
     if isinstance(grids := settings.get("grids"), dict) and "folder" in grids and not grids["folder"]:
-        raise InputError(f"{listed(files)}: grids.folder is blank. Give a folder, or remove the key to download.")
+        raise InputError(
+            f"{listed(files) or 'config'}: grids.folder is blank. Give a folder, or remove the key to download."
+        )
     try:
         return Config.model_validate(_without_blanks(settings))
     except ValidationError as error:
-        raise InputError(f"{listed(files)}: " + "\n  ".join(dict.fromkeys(_explained(error)))) from None
+        raise InputError(f"{listed(files) or 'config'}: " + "\n  ".join(dict.fromkeys(_explained(error)))) from None
+
+
+def respelled(settings: dict[str, Any], files: Sequence[Path]) -> dict[str, Any]:
+    """Settings that plain YAML read from some files, as they were written there: it takes the code 01001 for 513."""
+    for path in files:
+        with suppress(InputError):
+            written = _read_yaml(path)
+            for section in (written, *written.values()):  # An importing workflow may keep ours under a key.
+                settings = _as_written(settings, section)
+    return settings
+
+
+def _as_written(value: Any, written: Any) -> Any:
+    if isinstance(value, dict) and isinstance(written, dict):
+        keys = {_guessed(key): key for key in written}
+        return {keys.get(key, key): _as_written(item, written.get(keys.get(key, key))) for key, item in value.items()}
+    if isinstance(value, list) and isinstance(written, list) and len(value) == len(written):
+        return list(map(_as_written, value, written))
+    return written if isinstance(written, str) and _guessed(written) == value else value
+
+
+def _guessed(text: Any) -> Any:
+    return yaml.safe_load(text) if isinstance(text, str) and re.fullmatch(r"[\w.+][-\w.+:]*\w|\w", text) else text
 
 
 def _read_yaml(path: Path) -> dict[str, Any]:

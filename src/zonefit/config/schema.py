@@ -1,6 +1,7 @@
 """Every config key, with its default. docs/config.md is generated from this."""
 
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -136,6 +137,9 @@ class Zoning(Section):
             raise ValueError("method: units and the units section go together. Set both, or neither.")
         return self
 
+    def covers(self, ari_yr: float, duration_min: float) -> bool:
+        return ari_yr in self.aris and duration_min in self.durations
+
 
 class Fit(Section):
     objective: Annotated[Literal["log", "press", "depth", "minimax"], AnyCase] = Field(
@@ -157,7 +161,11 @@ class Fit(Section):
 class Config(Section):
     format_version: Literal[1] = Field(default=1, description="The version of this format.")
     results: FilePath = Field(default="results/zonefit", description="The folder to publish into.")
-    cache: FilePath = Field(default="cache", description="Zips, GeoTIFFs and intermediates. Configs may share it.")
+    cache: FilePath = Field(default="cache", description="Zips and GeoTIFFs. Configs may share it.")
+    work: FilePath | None = Field(
+        default=None,
+        description="The folder of this run's intermediates. Unset: `<cache>/work/<last part of results>`.",
+    )
     units: Annotated[Units, AnyCase] = Field(default="english", description="Inches (`english`) or millimetres (`si`).")
     series: Several[Annotated[Series, AnyCase]] = Field(
         default=["pds", "ams"], min_length=1, description="Partial duration series, annual maximum series, or both."
@@ -198,8 +206,8 @@ class Config(Section):
     def _consistent(self) -> Self:
         if self.zoning_series not in self.series:
             raise ValueError(f"zoning.series is {self.zoning_series}, which series leaves out. Add it to series.")
-        if "{" in self.cache or "}" in self.cache:
-            raise ValueError("cache cannot hold { or }, which Snakemake takes for wildcards. Choose another folder.")
+        if re.search("[{}]", str(self.work_folder)):
+            raise ValueError("work and cache cannot hold { or }, which Snakemake takes for wildcards. Choose others.")
         if self.zoning_series == "ams" and 1 in self.zoning.aris:
             raise ValueError("zoning.aris: an annual maximum series has no 1-year storm. Remove it, or zone on pds.")
         if self.series == ["ams"] and self.fit and self.fit.aris == [1]:
@@ -213,6 +221,10 @@ class Config(Section):
     @property
     def zoning_series(self) -> Series:
         return self.zoning.series or self.series[0]
+
+    @property
+    def work_folder(self) -> Path:
+        return Path(self.work or Path(self.cache, "work", re.sub("[{}]", "_", Path(self.results).resolve().name)))
 
     @property
     def has_grids(self) -> bool:

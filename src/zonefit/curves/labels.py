@@ -7,7 +7,7 @@ from typing import NamedTuple
 from zonefit.errors import InputError
 from zonefit.tabular.rain_units import without_units
 from zonefit.tabular.reader import Table
-from zonefit.units import TIME_UNIT, Series, parse_duration
+from zonefit.units import DAYS, HOURS, MINUTES, TIME_UNIT, Series, parse_duration
 
 _NUMBER = r"(\d[\d.,]*(?: \d{3}|e[-+]?\d+)?|\.\d+)"
 _PREFIX = r"(?:(?:t|tr|rp|ari|p|i|d|depth|intensity)[\s_=]*)?"
@@ -48,9 +48,7 @@ def ari_label(table: Table, cell: str) -> Label | None:
 
 def time_unit(words: str) -> str:
     """The unit of time that a heading such as ``Duration (hr)`` or ``duration_min`` gives; or nothing."""
-    match = re.search(
-        r"(?<![a-z\d-])(mins?|minutes?|h|hrs?|hours?|days?|(?<=\()[md](?=\)))(?![a-z])", without_units(words)
-    )
+    match = re.search(rf"(?<![a-z\d-])({MINUTES}|{HOURS}|{DAYS}|(?<=\()[md](?=\)))(?![a-z])", without_units(words))
     return match[1] if match else ""
 
 

@@ -1,5 +1,6 @@
 """Reading the grid in a zip. Members are read into memory, and never written to disk."""
 
+import re
 import struct
 import zipfile
 import zlib
@@ -9,12 +10,13 @@ from typing import Any, NamedTuple
 from isal import isal_zlib
 from isal.igzip_lib import IsalError
 
-from zonefit.errors import InputError, listed
+from zonefit.errors import DamagedError, InputError, listed
 
 MOST_EXPANDED_BYTES = 1_000_000_000
 # What damaged deflate data raises. The stubs of isal do not say that its error is an exception.
 DAMAGE: tuple[Any, ...] = (zlib.error, IsalError, EOFError)
 SIDECARS = (".prj", ".asc.aux.xml")  # What an ASCII grid's CRS and scale come from.
+TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _MOST_SIDECAR_BYTES = 10_000_000
 _LOCAL_HEADER = struct.Struct("<26xHH")
 
@@ -25,7 +27,7 @@ class Zipped(NamedTuple):
 
 
 def read_zipped_grid(path: Path) -> Zipped:
-    """The one .asc or .tif in a zip, checked against its CRC, with its sidecars."""
+    """The one grid in a zip, checked against its CRC, with its sidecars."""
     try:
         with zipfile.ZipFile(path) as archive:
             members = {
@@ -34,9 +36,10 @@ def read_zipped_grid(path: Path) -> Zipped:
                 if not PurePosixPath(info.filename).name.startswith(".")
             }
             grids = [name for name in members if name.suffix in (".asc", ".tif", ".tiff")]
+            grids = grids or [name for name, info in members.items() if _starts_as_a_grid(archive, info)]
             if len(grids) != 1:
                 raise InputError(
-                    f"{path} must hold one .asc or .tif grid, and holds {listed(members) or 'nothing'}. "
+                    f"{path} must hold one ASCII grid or GeoTIFF, and holds {listed(members) or 'nothing'}. "
                     "Unpack it, or fetch it again."
                 )
             grid = members[grids[0]]
@@ -48,7 +51,14 @@ def read_zipped_grid(path: Path) -> Zipped:
                 )
             return Zipped(_expand(path, archive, grid), {end: _expand(path, archive, i) for end, i in beside.items()})
     except (*DAMAGE, zipfile.BadZipFile, struct.error, RuntimeError, ValueError) as error:
-        raise InputError(f"{path} is not a whole zip file ({error}). Fetch it again.") from None
+        raise DamagedError(f"{path} is not a whole zip file ({error}). Fetch it again.") from None
+
+
+def _starts_as_a_grid(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bool:
+    """Some of NOAA's grids end in .ver3."""
+    with archive.open(info) as stream:
+        start = stream.read(200)
+    return start[:4] in TIFF_MARKS or bool(re.match(rb"(?i)\W*n(cols|rows)\s", start))
 
 
 def _expand(path: Path, archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:

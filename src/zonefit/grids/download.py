@@ -1,8 +1,10 @@
 """Keeping a local copy of NOAA's zips in step with the server."""
 
+import re
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from threading import Event
@@ -10,9 +12,11 @@ from threading import Event
 import requests
 from filelock import FileLock
 
-from zonefit.errors import InputError, ServiceError
+from zonefit.config.schema import NOAA_URL, Grids
+from zonefit.errors import DamagedError, InputError, ServiceError, listed
 from zonefit.files import fingerprint, read_json, replacing, sha256_of, write_json
-from zonefit.network import BadAnswer, new_session, request, with_retries
+from zonefit.grids.noaa import SUPERSEDED
+from zonefit.network import BadAnswer, checked, get, new_session, with_retries
 
 MOST_CONNECTIONS = 4
 MOST_ZIP_BYTES = 500_000_000
@@ -21,7 +25,6 @@ WAYS_OUT = (
     "Check the network and grids.url. To work without them, set grids.folder to a folder of grids, "
     "or try the sample: `zonefit init sample`, then `zonefit run`."
 )
-_ASKING_TIMEOUT_S = 4.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ class Mirror:
         # One lock for the cache keeps the runs that share it within MOST_CONNECTIONS together.
         self._lock = FileLock(cache / "download.lock")
         self._timeout_s, self._retries, self._session = timeout_s, retries, new_session()
+        self._is_down = False
+
+    @classmethod
+    def of(cls, grids: Grids, cache: Path) -> "Mirror":
+        return cls(grids.url or NOAA_URL, cache, timeout_s=grids.timeout_s, retries=grids.retries)
 
     def url(self, name: str) -> str:
         return f"{self.base}/{name}.zip"
@@ -54,12 +62,9 @@ class Mirror:
         except (OSError, ValueError, TypeError):
             return None
 
-    def versions(self, names: Sequence[str], *, dry_run: bool = False) -> tuple[dict[str, str], list[str]]:
-        """Each file's version on the server, or the cached one where the server cannot say; and notices of that.
-
-        A server that is down is an error if the cache lacks a file, but for a dry run.
-        """
-        answers, failures, is_down = self._ask(names)
+    def versions(self, names: Sequence[str]) -> tuple[dict[str, str], list[str]]:
+        """Each file's version on the server, or the cached one where the server cannot say; and notices of that."""
+        answers, failures, self._is_down = self._ask(names)
         versions, withdrawn = {}, []
         for name, answer in zip(names, answers, strict=True):
             copy = self.known(name)
@@ -69,19 +74,32 @@ class Mirror:
                 answer = copy.version
             elif answer is None and copy and (cached or copy.version == UNPUBLISHED):
                 answer = copy.version
-            elif answer is None and is_down and not dry_run:
-                raise ServiceError(f"{min(failures)} The cache does not hold {self.url(name)}. {WAYS_OUT}")
             elif answer == UNPUBLISHED and copy != Copy(UNPUBLISHED):
                 write_json(self.folder / f"{name}.json", asdict(Copy(UNPUBLISHED)))
             versions[name] = answer or _unknown_version()
         notices = []
-        if is_down:
+        if self._is_down:
             notices.append(f"Offline: {min(failures)} Any cached grids are used, unchecked for updates.")
         elif failures:
             notices.append(f"{min(failures)} {len(failures)} file(s) could not be checked for updates.")
         if withdrawn:
             notices.append(f"{len(withdrawn)} file(s) such as {withdrawn[0]} left the server. Using the cached copies.")
         return versions, notices
+
+    def new_volumes(self, known: Collection[str]) -> list[str]:
+        """A notice of volumes in the server's index that are not ``known``. No file's change would show them."""
+        found = []
+        with suppress(ServiceError):
+            index = "" if self._is_down else get(f"{self.base}/", timeout_s=self._timeout_s, retries=0).text
+            folders = set(re.findall(r"""(?i)href=["']?(?:[^"'>\s]*/)?([a-z][a-z0-9]*)/["'>\s]""", index))
+            for code in sorted(folders - {*known, *SUPERSEDED}):
+                with suppress(BadAnswer, requests.RequestException):
+                    found += [code] * (self._version(f"{code}/{code}100yr24ha") != UNPUBLISHED)
+        return [
+            f"{self.base} has volumes that zonefit does not know: {listed(found, 20)}. One may supersede yours. To use "
+            f"it, list its states in grids.volumes, as in {{{code}: [DE, MD]}}; an empty list ends this notice."
+            for code in found[:1]
+        ]
 
     def update(self, versions: dict[str, str], on_file: Callable[[], None]) -> tuple[dict[str, Copy], list[str]]:
         """Fetch what is missing, damaged or out of date. Returns every copy, and the names whose bytes changed."""
@@ -98,7 +116,9 @@ class Mirror:
             try:
                 done = dict(zip(versions, pool.map(refresh, versions), strict=True))
             except ServiceError as error:
-                raise ServiceError(f"{error} The files that arrived whole are kept. {WAYS_OUT}") from None
+                raise ServiceError(
+                    f"{error} The cache does not hold that file, and keeps any that arrived whole. {WAYS_OUT}"
+                ) from None
         return {name: copy for name, (copy, _) in done.items()}, [name for name, (_, new) in done.items() if new]
 
     def _ask(self, names: Sequence[str]) -> tuple[list[str | None], list[str], bool]:
@@ -107,7 +127,9 @@ class Mirror:
 
         def ask(name: str) -> str | None:
             try:
-                return None if down.is_set() else with_retries(self.url(name), lambda: self._version(name), 2)
+                return (
+                    None if down.is_set() else with_retries(self.url(name), lambda: self._version(name), self._retries)
+                )
             except ServiceError as error:
                 failures.append(str(error))
                 if len(failures) >= 4 * MOST_CONNECTIONS:
@@ -125,10 +147,9 @@ class Mirror:
         return self.path(name, copy).is_file() and sha256_of(self.path(name, copy)) == copy.sha256
 
     def _version(self, name: str) -> str:
-        timeout_s = min(self._timeout_s, _ASKING_TIMEOUT_S)
-        response = request(self._session, "HEAD", self.url(name), timeout_s=timeout_s, allow_redirects=True)
+        response = self._session.head(self.url(name), timeout=self._timeout_s, allow_redirects=True)
         if response.status_code in (403, 405, 501):
-            response = request(self._session, "GET", self.url(name), timeout_s=timeout_s, stream=True)
+            response = self._session.get(self.url(name), timeout=self._timeout_s, stream=True)
             response.close()
         if response.status_code in (404, 410):
             return UNPUBLISHED
@@ -138,11 +159,11 @@ class Mirror:
 
     def _fetch(self, name: str) -> str:
         """Download and check one zip, and only then give it its name in the cache. Returns its sha256."""
-        from zonefit.grids.reading import GridFile
+        from zonefit.grids.archive import read_zipped_grid
 
         arriving = self.folder / f"{name}.part"
         try:
-            with request(self._session, "GET", self.url(name), timeout_s=self._timeout_s, stream=True) as response:
+            with self._session.get(self.url(name), timeout=self._timeout_s, stream=True) as response:
                 _expect_a_file(response)
                 with replacing(arriving) as temporary, temporary.open("wb") as stream:
                     for chunk in response.iter_content(1 << 20):
@@ -151,20 +172,20 @@ class Mirror:
             with arriving.open("rb") as stream:
                 if stream.read(2) != b"PK":
                     raise BadAnswer("the server sent a web page or other text in place of the zip")
-            GridFile(arriving, crs="EPSG:4269").lattice()
+            try:
+                read_zipped_grid(arriving)
+            except InputError as error:  # A whole zip with no grid in it is the server's own. Converting it says so.
+                if isinstance(error, DamagedError):
+                    raise BadAnswer(str(error).replace(str(arriving), "what arrived").partition(". ")[0]) from None
             sha256 = sha256_of(arriving)
             arriving.replace(self.path(name, Copy("", sha256)))
             return sha256
-        except InputError as error:
-            raise BadAnswer(str(error).replace(str(arriving), "what arrived").partition(". ")[0]) from None
         finally:
             arriving.unlink(missing_ok=True)
 
 
 def _expect_a_file(response: requests.Response) -> None:
-    if response.status_code != 200:
-        raise BadAnswer(f"the server answered {response.status_code} {response.reason}")
-    if response.headers.get("Content-Type", "").startswith("text/html"):
+    if checked(response).headers.get("Content-Type", "").startswith("text/html"):
         raise BadAnswer("the server sent a web page in place of the zip")
 
 

@@ -9,7 +9,7 @@ from zonefit.grids import noaa
 from zonefit.grids.noaa import GridKey
 from zonefit.units import TIME_UNIT, parse_duration
 
-SUFFIXES = (".zip", ".asc", ".tif", ".tiff")
+SUFFIXES = (".zip", ".asc", ".ver3", ".tif", ".tiff")
 _NUMBER = r"(?<!\d)\d+(?:\.\d+)?"
 _SERIES = re.compile(r"(?<![a-z])(?:pds|ams)(?![a-z])")
 _FIELDS = {
@@ -46,6 +46,7 @@ def find_grids(folder: Path, pattern: str | None = None, series: str = "pds") ->
             kind = parts.get("series") or _series_of(path, folder, series if pattern else None)
             minutes = parse_duration(parts["duration"] + _unit_after(pattern))
             volume = _SERIES.sub("", (parts.get("volume") or "").lower()).strip("_- .") or "grids"
+            volume = re.sub(r'[/\\{}:*?"<>|]', "_", volume)  # It names files, and fills a wildcard.
             found[volume][GridKey(kind.lower(), int(float(parts["ari"])), minutes)].append(path)
     if not found:
         raise InputError(

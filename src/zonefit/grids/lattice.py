@@ -9,8 +9,8 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from shapely import MultiPolygon
 
-from zonefit.errors import InputError
-from zonefit.geometry import LONLAT, crs_of, moved, near_longitude, repaired, reproject, transformer
+from zonefit.errors import InputError, TransformError
+from zonefit.geometry import LONLAT, crs_of, moved, near_longitude, repaired, reproject, transformed, transformer
 
 _SAME_PLACE_CELLS = 0.01  # Headers round the same corner differently.
 
@@ -49,9 +49,11 @@ class Lattice:
         return replace(self, west=self.west + col * self.dx, north=self.north - row * self.dy, ncols=ncols, nrows=nrows)
 
     def to_cells(self, area: MultiPolygon, crs: str) -> MultiPolygon:
-        """An area given in ``crs``, in cell coordinates."""
-        area = reproject(area, crs, self.crs)
-        if not np.isfinite(area.bounds).all():
+        """An area given in ``crs``, in cell coordinates. Empty if it lies where the lattice's CRS does not reach."""
+        try:
+            area = reproject(area, crs, self.crs)
+        except TransformError:
+            self.centres(self.nrows // 2, self.ncols // 2, crs)  # Raises if the fault is not the area's.
             return MultiPolygon()
         if crs_of(self.crs).is_geographic:
             area = near_longitude(area, self.west + self.ncols * self.dx / 2)
@@ -70,8 +72,7 @@ class Lattice:
     def centres(self, rows: ArrayLike, cols: ArrayLike, crs: str | None = None) -> tuple[NDArray, NDArray]:
         """x and y of cell centres, in ``crs`` or the lattice's own."""
         x, y = self.west + (np.asarray(cols) + 0.5) * self.dx, self.north - (np.asarray(rows) + 0.5) * self.dy
-        change = transformer(self.crs, crs or self.crs)
-        return change.transform(x, y) if change else (x, y)
+        return transformed(x, y, self.crs, crs) if crs else (x, y)
 
     def lonlat(self, rows: ArrayLike, cols: ArrayLike) -> tuple[NDArray, NDArray]:
         """Longitude (-180..180) and latitude of cell centres."""

@@ -17,7 +17,7 @@ from rasterio.windows import Window
 from zonefit.errors import InputError
 from zonefit.geometry import checked_crs
 from zonefit.grids import noaa
-from zonefit.grids.archive import MOST_EXPANDED_BYTES, SIDECARS, read_zipped_grid
+from zonefit.grids.archive import MOST_EXPANDED_BYTES, SIDECARS, TIFF_MARKS, read_zipped_grid
 from zonefit.grids.ascii import AsciiGrid
 from zonefit.grids.folder import sidecars
 from zonefit.grids.header import Header, UnusableGrid, header_of, standard_crs
@@ -25,7 +25,6 @@ from zonefit.grids.lattice import Lattice
 from zonefit.units import inches_per
 
 NODATA = -9
-_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _EVERYTHING = slice(None)
 
 
@@ -36,7 +35,7 @@ class Grid:
     values: NDArray
     inches_per_value: float
     lattice: Lattice
-    declared_unit: str | None
+    header: Header
 
     def depths_in(self) -> NDArray[np.float32]:
         """Depths in inches, with NaN for nodata."""
@@ -55,12 +54,12 @@ class GridFile:
 
     def lattice(self) -> Lattice:
         with self._open() as (header, _):
-            return header.lattice
+            return self._placed(header.lattice)
 
-    def read(self, rows: slice = _EVERYTHING, cols: slice = _EVERYTHING) -> Grid:
-        """The whole grid, or a block of it."""
+    def read(self, rows: slice = _EVERYTHING, cols: slice = _EVERYTHING, picks: NDArray | None = None) -> Grid:
+        """The whole grid, a block of it, or the cells at some flat positions in that block."""
         with self._open() as (header, source):
-            lattice = header.lattice
+            lattice = self._placed(header.lattice)
             (top, bottom, _), (left, right, _) = rows.indices(lattice.nrows), cols.indices(lattice.ncols)
             if header.south_first:
                 top, bottom = lattice.nrows - bottom, lattice.nrows - top
@@ -71,8 +70,9 @@ class GridFile:
                 values = source.read(1, window=window)
                 if MaskFlags.per_dataset in source.mask_flag_enums[0]:
                     values = np.where(source.read_masks(1, window=window), values, np.nan)
-        values, scale = _cleaned(values[::-1] if header.south_first else values, header)
-        return Grid(values, scale * self._inches_per_unit(header), lattice, header.unit)
+        values = values[::-1] if header.south_first else values
+        values, scale = _cleaned(values if picks is None else values.take(picks), header)
+        return Grid(values, scale * self._inches_per_unit(header), lattice, header)
 
     def _inches_per_unit(self, header: Header) -> float:
         try:
@@ -83,8 +83,8 @@ class GridFile:
     @contextmanager
     def _open(self) -> Iterator[tuple[Header, AsciiGrid | DatasetReader]]:
         try:
-            with self._source() as (header, source):
-                yield replace(header, lattice=self._placed(header.lattice)), source
+            with self._source() as found:
+                yield found
         except UnusableGrid as error:
             raise InputError(f"{self.path} cannot be used: {error}.") from None
         except (RasterioError, CRSError) as error:
@@ -95,7 +95,7 @@ class GridFile:
     def _source(self) -> Iterator[tuple[Header, AsciiGrid | DatasetReader]]:
         with self.path.open("rb") as stream:
             mark = stream.read(4)
-        if mark in _TIFF_MARKS:
+        if mark in TIFF_MARKS:
             # Without this, GDAL lists the whole folder for each file, in search of sidecars.
             with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="TRUE"), rasterio.open(self.path, driver="GTiff") as dataset:
                 yield header_of(dataset, None if dataset.crs else self._beside().get(".prj")), dataset
@@ -106,7 +106,7 @@ class GridFile:
             raise UnusableGrid(f"it is over {MOST_EXPANDED_BYTES:,} bytes of text. Clip it to your regions")
         else:
             content, beside = self.path.read_bytes(), self._beside()
-        if content[:4] in _TIFF_MARKS:
+        if content[:4] in TIFF_MARKS:
             with MemoryFile(content) as memory, memory.open(driver="GTiff") as dataset:
                 yield header_of(dataset, beside.get(".prj")), dataset
         else:
@@ -119,6 +119,9 @@ class GridFile:
 
     def _placed(self, lattice: Lattice) -> Lattice:
         crs = lattice.crs or (self.crs and standard_crs(checked_crs(self.crs, "grids.crs")))
+        west, south, east, north = lattice.bounds
+        if not crs and noaa.is_noaas_zip(self.path.name) and max(-west, east) <= 360 and max(-south, north) <= 90:
+            crs = noaa.CRS
         if not crs:
             raise UnusableGrid("it has no CRS. Put its .prj beside it, or set grids.crs, as in `crs: EPSG:4269`")
         return replace(lattice, crs=crs)

@@ -1,7 +1,6 @@
 """A volume's grids as one lazy array."""
 
 import uuid
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from zonefit.errors import InputError, did_you_mean, listed
 from zonefit.grids.folder import find_grids
-from zonefit.grids.lattice import Lattice, common_lattice
+from zonefit.grids.lattice import common_lattice
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.reading import GridFile
 
@@ -57,16 +56,10 @@ def open_grids(
             raise InputError(f"{listed(paths)} all hold the {key} storm. Keep one in the folder.")
     files = {key: GridFile(paths[0], unit, crs) for key, paths in volumes[name].items()}
     lattice = common_lattice({str(file.path): file.lattice() for file in files.values()})
-    return stack_of(files, lattice, range(lattice.nrows), range(lattice.ncols), _CHUNK_CELLS)
-
-
-def stack_of(
-    files: Mapping[GridKey, GridFile], lattice: Lattice, rows: range, cols: range, chunk: int = -1
-) -> xarray.DataArray:
-    """A block of grids on one lattice, as ``open_grids`` gives them. By default each grid is one chunk."""
+    rows, cols = range(lattice.nrows), range(lattice.ncols)
     series, aris, durations = (sorted(set(values)) for values in zip(*files, strict=True))
     reader = _Reader(dict(files), (series[::-1], aris, durations), rows, cols)
-    chunks = dask.array.core.normalize_chunks((1, 1, 1, chunk, chunk), reader.shape)
+    chunks = dask.array.core.normalize_chunks((1, 1, 1, _CHUNK_CELLS, _CHUNK_CELLS), reader.shape)
     data = dask.array.map_blocks(reader, chunks=chunks, meta=_NO_DEPTHS, name=f"grids-{uuid.uuid4().hex}")
     x, y = lattice.centres(rows, cols)
     coords = {
@@ -77,26 +70,6 @@ def stack_of(
         "x": x,
     }
     return xarray.DataArray(data, coords, list(coords), "depth", {"units": "in", "crs": lattice.crs})
-
-
-def gather(stack: xarray.DataArray, keys: Sequence[GridKey], rows: NDArray, cols: NDArray) -> NDArray[np.float32]:
-    """Depths at some cells of a one-block stack, shaped (key, cell). A worker holds one grid's block at a time."""
-    flat = rows * stack.sizes["x"] + cols
-    picked = stack.data.map_blocks(
-        _Picker(flat), chunks=(1, 1, 1, 1, len(flat)), meta=_NO_DEPTHS, name=f"gather-{uuid.uuid4().hex}"
-    )
-    axes = [list(stack[name].values) for name in ("series", "ari", "duration")]
-    blocks = picked.to_delayed()[..., 0, 0]
-    wanted = [blocks[tuple(axis.index(value) for axis, value in zip(axes, key, strict=True))] for key in keys]
-    return np.stack([block.ravel() for block in dask.compute(*wanted, optimize_graph=False)])
-
-
-@dataclass(frozen=True)
-class _Picker:
-    flat: NDArray
-
-    def __call__(self, block: NDArray) -> NDArray:
-        return block.reshape(1, 1, 1, 1, -1).take(self.flat, axis=4)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from shapely import MultiPolygon, Polygon
 
 from zonefit.curves.equation import Floats
 from zonefit.lookup.design import intensities
-from zonefit.lookup.notes import cautions, design_error, region_label
-from zonefit.regions.names import name_key
+from zonefit.lookup.notes import cautions, design_error
+from zonefit.regions.names import name_key, region_label
 from zonefit.results import Results
 
 
@@ -73,7 +73,7 @@ def catalog_of(results: Results) -> Catalog:
 
     regions = list(audit.drop_duplicates("region_id").itertuples())
     has_states = audit.state.nunique() > 1
-    names = [region_label(each) if has_states else each.region for each in regions]
+    names = [region_label(each.region, each.state) if has_states else each.region for each in regions]
     repeats = Counter(names)
     by_id = {
         each.region_id: Region(

@@ -3,14 +3,10 @@
 import math
 from typing import Any
 
+from zonefit.flags import CURVES_CROSS, DEPTH_FALLS, LOW_COVERAGE_PCT, OVER_TARGET, parted
 from zonefit.lookup.design import span
 from zonefit.results import Results
 from zonefit.units import parse_duration
-
-
-def region_label(zone: Any) -> str:
-    """``Travis, TX``, from an audit row."""
-    return f"{zone.region}, {zone.state}" if zone.state else zone.region
 
 
 def design_error(zone: Any) -> str:
@@ -36,12 +32,12 @@ def design_error_meaning(results: Results) -> str:
 def cautions(flags: str, zone: Any) -> list[str]:
     """Warnings for an audit row. Its ``flags`` come apart because a pandas row has an attribute of that name."""
     words = {
-        "over target": f"The zone's error of {zone.error_pct:.1f}% misses its target of {zone.target_pct:g}%.",
-        "curves cross": "The zone's curves cross: at some durations a rarer storm gives less rain.",
-        "depth falls with duration": "At long durations a curve of this zone gives less depth as the storm lengthens.",
+        OVER_TARGET: f"The zone's error of {zone.error_pct:.1f}% misses its target of {zone.target_pct:g}%.",
+        CURVES_CROSS: "The zone's curves cross: at some durations a rarer storm gives less rain.",
+        DEPTH_FALLS: "At long durations a curve of this zone gives less depth as the storm lengthens.",
     }
-    found = [words.get(flag, f"The run flagged this zone: {flag}.") for flag in flags.split("; ") if flag]
-    if zone.coverage_pct < 99:
+    found = [words.get(flag, f"The run flagged this zone: {flag}.") for flag in parted(flags)]
+    if zone.coverage_pct < LOW_COVERAGE_PCT:
         found.append(f"The source has data for only {math.floor(zone.coverage_pct)}% of this zone.")
     if zone.curve_zone:
         found.append(f"The whole of {zone.region} takes the curves of its governing zone, {zone.curve_zone}.")

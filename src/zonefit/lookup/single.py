@@ -10,8 +10,9 @@ import pandas as pd
 from zonefit.errors import InputError, NoDataError
 from zonefit.lookup import design
 from zonefit.lookup.borders import neighbours
-from zonefit.lookup.notes import cautions, design_error, design_error_meaning, region_label
+from zonefit.lookup.notes import cautions, design_error, design_error_meaning
 from zonefit.lookup.stations import is_gauge_folder, station_curves
+from zonefit.regions.names import region_label
 from zonefit.results import Results
 from zonefit.units import INTENSITY_UNIT, Series, Units, parse_duration
 
@@ -117,7 +118,7 @@ def _zone(results: Results, row: pd.Series, series: Series | None, ari: float | 
         (min(fitted), max(fitted)),
         {name: row[name] for name in ZONE_COLUMNS},
         [
-            f"Zone: {region_label(row)} ({row.region_id}), {row.zone}",
+            f"Zone: {region_label(row.region, row.state)} ({row.region_id}), {row.zone}",
             f"Design error: {design_error(row)}",
             f"  {design_error_meaning(results)}",
         ],
@@ -151,7 +152,9 @@ def _border_warnings(
             pairs = (f"{design.shown(rate)} ({ari}-year)" for ari, rate in zip(curves.ari_yr, rates, strict=True))
             theirs = f"gives, in {INTENSITY_UNIT[units]}: {', '.join(pairs)}"
         distance = f"{metres:.0f} m" if units == "si" else f"{metres / 0.3048:.0f} ft"
-        found.append(f"The site is {distance} from {region_label(zone)}, {zone.zone}, which {theirs}.")
+        found.append(
+            f"The site is {distance} from {region_label(zone.region, zone.state)}, {zone.zone}, which {theirs}."
+        )
     return found
 
 

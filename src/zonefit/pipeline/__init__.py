@@ -1,1 +1,1 @@
-"""The stages that the Snakemake rules run, and the plan that names their work."""
+"""Choosing a run's inputs, its steps as functions from files to files, and publishing."""

@@ -1,4 +1,4 @@
-"""Which regions a config names, their targets, and the shards that they fall into."""
+"""Which regions a config names, their targets, and the parts that they fall into."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, TypeVar
 from zonefit.config.schema import Config
 from zonefit.errors import InputError, listed
 from zonefit.grids import sample
-from zonefit.pipeline.plan import RegionPlan
 from zonefit.regions.counties import COUNTY_CRS, county_names, county_outlines, state_bounds, states_near
-from zonefit.regions.names import RegionFinder, RegionName
+from zonefit.regions.names import RegionFinder, RegionGoal, RegionName
 
 if TYPE_CHECKING:
     from zonefit.regions.boundaries import Boundaries
@@ -21,9 +20,9 @@ STATELESS = "regions"
 
 @dataclass
 class Selection:
-    """Regions by shard, which is a state or ``STATELESS``, and the other states that a shard's regions reach into."""
+    """Regions by part, which is a state or ``STATELESS``, and the other states that a part's regions reach into."""
 
-    shards: dict[str, list[RegionPlan]] = field(default_factory=lambda: defaultdict(list))
+    parts: dict[str, list[RegionGoal]] = field(default_factory=lambda: defaultdict(list))
     reaches: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     boundaries: "Boundaries | None" = None
     warnings: list[str] = field(default_factory=list)
@@ -51,8 +50,8 @@ def choose_regions(config: Config, *, by_state: bool) -> Selection:
     for region in chosen:
         home, *others = states_of.get(region.id) or [region.state or STATELESS]
         selection.reaches[home].update(others)
-        selection.shards[home].append(
-            RegionPlan(
+        selection.parts[home].append(
+            RegionGoal(
                 **region._asdict(),
                 target_pct=targets.get(region.id, zoning.target_pct),
                 max_zones=caps.get(region.id, zoning.max_zones.get("default")),

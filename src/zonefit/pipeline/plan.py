@@ -1,110 +1,81 @@
-"""The plan of a run: all that is settled before the first job starts. Jobs read it from the run's folder."""
+"""The plan of a run: the files and regions that its config comes to, settled before the first job starts."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import BaseModel
 
+from zonefit import __version__
 from zonefit.config.schema import Config
-from zonefit.files import fingerprint, safe_name
 from zonefit.grids.noaa import GridKey
-
-CACHE_FORMAT = "v1"
-PLAN = "plan.json"
-Stage = Literal[
-    "sample", "download", "convert", "zone", "sweep", "tables", "product", "cell_curves", "compare", "gauge", "publish"
-]
+from zonefit.grids.sample import VOLUME
+from zonefit.manifest import FORMAT_VERSION, without_password
+from zonefit.regions.names import RegionGoal
 
 
-class Source(BaseModel):
-    """One grid: a local file with the hash of its bytes and sidecars, or a remote one with the server's version."""
-
-    key: GridKey
-    location: str
-    version: str
-
-
-class RegionPlan(BaseModel):
-    id: str
-    name: str
-    state: str
-    target_pct: float
-    max_zones: int | None
-    custom: int | None  # Its place in zoning.custom.
-
-
-class Shard(BaseModel):
+class Part(BaseModel):
     """Regions that are zoned in one job, on the lattice of ``volumes[0]``. The other volumes fill its nodata."""
 
     volumes: list[str]
     keys: list[GridKey]
-    regions: list[RegionPlan]
-
-
-class Job(BaseModel):
-    """``key`` is a hash of all that the job depends on, so a job whose receipt exists never needs to run again."""
-
-    stage: Stage
-    subject: str  # The volume, shard, product or gauge.
-    key: str
-    needs: list[str]
-
-    @property
-    def id(self) -> str:
-        return f"{self.stage}-{safe_name(self.subject.lower())}"
-
-    @property
-    def receipt(self) -> str:
-        return f"{self.id}-{self.key}.json"
+    regions: list[RegionGoal]
 
 
 class Plan(BaseModel):
+    """A volume's files each have a storm, a ``path`` and a ``version``: their hash, or the server's validators."""
+
     config: Config
-    dry_run: bool = False
-    code: dict[str, str] = {}  # Hashes of zonefit's own source, which Snakemake does not watch.
     source: str = ""
-    sample: bool = False
-    volumes: dict[str, list[Source]] = {}
-    shards: dict[str, Shard] = {}
+    volumes: dict[str, list[dict[str, Any]]] = {}
+    parts: dict[str, Part] = {}
     inputs: dict[str, list[dict[str, Any]]] = {}  # Files other than grids, by config key, as the manifest lists them.
     digests: dict[str, str] = {}  # Hashes of the polygons that were read from them.
     not_covered: list[dict[str, str]] = []
     warnings: list[str] = []  # About the results, and published with them.
     notices: list[str] = []  # About this run alone.
-    jobs: dict[str, Job] = {}
 
-    def hashes(self, key: str) -> list[str]:
-        return [self.digests.get(key, ""), *(entry["sha256"] for entry in self.inputs.get(key, []))]
+    def files(self, *keys: str) -> list[str]:
+        """The user's files that config keys name."""
+        return [entry["path"] for _, entry in self._entries(keys) if entry["path"]]
 
+    def hashes(self, *keys: str) -> dict[str, str]:
+        """Their content, since Snakemake misses a changed file that has an older date."""
+        return {entry["origin"]: entry["sha256"] + self.digests.get(key, "") for key, entry in self._entries(keys)}
 
-def cache_folder(config: Config) -> Path:
-    return Path(config.cache) / CACHE_FORMAT
+    def _entries(self, keys: tuple[str, ...]) -> Iterator[tuple[str, dict[str, Any]]]:
+        return (
+            (key, entry) for key, own in self.inputs.items() if {key, key.split(".")[0]} & set(keys) for entry in own
+        )
 
+    def settings(self, section: str, *only: str, without: tuple[str, ...] = ()) -> dict[str, Any]:
+        """A section of the config, or some keys of it, as plain values that Snakemake can compare."""
+        found = getattr(self.config, section).model_dump(mode="json", include=set(only) or None, exclude=set(without))
+        return found | {"series": self.config.zoning_series} if "series" in found else found
 
-def run_folder(config: Config) -> Path:
-    """Receipts, logs and staged products. Each results folder has its own, so runs that share a cache never meet."""
-    return cache_folder(config) / "runs" / fingerprint(str(Path(config.results).resolve()))[:10]
-
-
-def zoning_keys(config: Config) -> list[GridKey]:
-    zoning = config.zoning
-    return [GridKey(config.zoning_series, ari, minutes) for ari in zoning.aris for minutes in zoning.durations]
-
-
-def needed_keys(config: Config) -> list[GridKey]:
-    """The grids that are zoned or fitted, in every series. An annual maximum series has no 1-year storm."""
-    keys = {
-        GridKey(series, ari, minutes)
-        for series in config.series
-        for section in (config.zoning, config.fit)
-        if section
-        for ari in section.aris
-        for minutes in section.durations
-        if (series, ari) != ("ams", 1)
-    }
-    return sorted(keys, key=lambda key: (config.series.index(key.series), key))  # type: ignore[arg-type]
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    def manifest(self) -> dict[str, Any]:
+        """The manifest, but for what the jobs add: the grids, further warnings and the outputs."""
+        config = self.config.model_dump(mode="json", exclude={"work"}) | {"zoning": self.settings("zoning")}
+        config["grids"]["url"] = config["grids"]["url"] and without_password(config["grids"]["url"])
+        try:
+            workdir = os.path.relpath(Path.cwd().resolve(), Path(self.config.results).resolve())
+        except ValueError:  # They are on different Windows drives.
+            workdir = str(Path.cwd())
+        return {
+            "format_version": FORMAT_VERSION,
+            "zonefit_version": __version__,
+            "source": self.source,
+            "sample": VOLUME in self.volumes,
+            "units": self.config.units,
+            "warnings": list(dict.fromkeys(self.warnings)),
+            "not_covered": self.not_covered,
+            "config": config,
+            "workdir": Path(workdir).as_posix(),
+            "shards": [
+                {"name": name, "volumes": part.volumes, "series": list(dict.fromkeys(key.series for key in part.keys))}
+                | {"regions": [region.id for region in part.regions]}
+                for name, part in self.parts.items()
+            ],
+            "inputs": [entry for entries in self.inputs.values() for entry in entries],
+        }

@@ -1,56 +1,55 @@
 """Turning a config into a plan: checking it against its files and the server."""
 
-import hashlib
 from pathlib import Path
 from typing import Any
 
-import zonefit
 from zonefit.config.schema import NOAA_URL, Config, Polygons
 from zonefit.errors import InputError, listed
 from zonefit.files import sha256_of
 from zonefit.grids import sample
 from zonefit.grids.folder import find_grids
+from zonefit.manifest import input_entries
 from zonefit.pipeline.choose_grids import choose_grids, noaa_codes
 from zonefit.pipeline.choose_regions import Selection, choose_regions
-from zonefit.pipeline.naming import name_jobs
+from zonefit.pipeline.job import PLAN
 from zonefit.pipeline.plan import Plan
-from zonefit.pipeline.provenance import input_entries
 from zonefit.pipeline.swap import outputs_of
 from zonefit.regions.counties import COUNTY_SOURCE, state_file
 
 
-def make_plan(config: Config, *, dry_run: bool = False) -> Plan:
+def make_plan(config: Config) -> Plan:
     """Check all that can be checked before a job starts, and ask the server what it holds."""
-    _check_folders(config)
-    package = Path(zonefit.__file__).parent
-    plan = Plan(
-        config=config, dry_run=dry_run, code={"all": _code_hash(package), "grids": _code_hash(package / "grids")}
-    )
+    plan = Plan(config=config)
     if config.has_grids:
         grids = config.grids
-        _check_crs(grids.crs)
+        if grids.crs:
+            from zonefit.geometry import checked_crs
+
+            checked_crs(grids.crs, "grids.crs")
         listing = find_grids(Path(grids.folder), grids.pattern, config.zoning_series) if grids.folder else None
         by_state = len(listing) > 1 and bool(noaa_codes(config) & set(listing)) if listing else not grids.sample
         selection = choose_regions(config, by_state=by_state)
         plan.warnings += selection.warnings
         _note_inputs(plan, selection)
         choose_grids(plan, selection, listing)
-        plan.sample = sample.VOLUME in plan.volumes
-        plan.source = sample.SOURCE if plan.sample else grids.source or _source_name(config)
+        plan.source = sample.SOURCE if sample.VOLUME in plan.volumes else grids.source or _source_name(config)
     for gauge in config.gauges:
         plan.inputs[f"gauges.{gauge.name}"] = input_entries("gauge", gauge.input_files())
     _check_inputs_survive(plan)
-    name_jobs(plan)
     return plan
 
 
-def _check_folders(config: Config) -> None:
-    results = Path(config.results).resolve()
+def check_folders(config: Config) -> None:
+    results, work = Path(config.results).resolve(), config.work_folder.resolve()
     if Path.cwd().resolve().is_relative_to(results) or Path(config.cache).resolve().is_relative_to(results):
         raise InputError(
             f"results: {config.results} holds the working folder or the cache, but is replaced whole by each run. "
             "Give it a folder of its own, such as results/texas."
         )
+    given = [Path(path).resolve() for path in (".", config.results, config.cache, config.grids.folder or ".")]
+    is_foreign = work.exists() and not (work / PLAN).exists() and any(work.glob("*/"))
+    if is_foreign or work.is_relative_to(results) or any(path.is_relative_to(work) for path in given):
+        raise InputError(f"work: {config.work_folder} must be zonefit's alone, outside the results. Give a new folder.")
     if results.is_file():
         raise InputError(f"results: {config.results} is a file. Give a folder.")
     for key, earlier in (("zoning.keep", config.zoning.keep), ("compare", config.compare)):
@@ -62,15 +61,8 @@ def _check_inputs_survive(plan: Plan) -> None:
     results = Path(plan.config.results).resolve()
     outputs = {results / name for name in outputs_of(results)}
     for entry in (entry for entries in plan.inputs.values() for entry in entries if entry["path"]):
-        if Path(entry["path"]).resolve() in outputs:
+        if (path := Path(entry["path"]).resolve()) in outputs or path.is_relative_to(plan.config.work_folder.resolve()):
             raise InputError(f"{entry['path']} is an input, and a result that this run replaces. Copy it elsewhere.")
-
-
-def _check_crs(text: str | None) -> None:
-    if text:
-        from zonefit.geometry import checked_crs
-
-        checked_crs(text, "grids.crs")
 
 
 def _source_name(config: Config) -> str:
@@ -86,7 +78,7 @@ def _note_inputs(plan: Plan, selection: Selection) -> None:
         plan.inputs["regions"] = _polygon_entries("regions", config.regions)
         plan.digests["regions"] = selection.boundaries.digest()
     else:
-        for state in sorted(selection.shards):
+        for state in sorted(selection.parts):
             entry = {"role": "regions", "origin": f"{COUNTY_SOURCE}: {state}", "path": None}
             plan.inputs[f"regions.{state}"] = [entry | {"sha256": sha256_of(state_file(state))}]
     specs: dict[str, Polygons] = {f"custom.{index}": spec for index, spec in enumerate(zoning.custom)}
@@ -112,11 +104,3 @@ def _polygon_entries(role: str, spec: Polygons) -> list[dict[str, Any]]:
     from zonefit.regions.boundaries import boundary_files
 
     return input_entries(role, boundary_files(Path(spec.file)))
-
-
-def _code_hash(folder: Path) -> str:
-    digest = hashlib.sha256()
-    for path in sorted(folder.rglob("*")):
-        if path.is_file() and not {"__pycache__", "_project"} & set(path.relative_to(folder).parts):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()

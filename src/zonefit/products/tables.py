@@ -12,8 +12,7 @@ from zonefit.regions.statistics import Statistics
 from zonefit.tabular.writer import rows_text, write_csv
 
 Row = Mapping[str, Any]
-# Each area's row, its grids, and its mean, min and max shaped (3, grid).
-Depths = Iterable[tuple[Row, Sequence[GridKey], NDArray]]
+Depths = Iterable[Row]  # Each has its grids' ``keys``, and ``depths``: mean, min and max, shaped (3, grid).
 
 NAMES = ("region_id", "region", "zone")
 _STORM = ("ari_yr", "duration_min")
@@ -85,7 +84,8 @@ def write_depths(zones_path: Path, regions_path: Path, zones: Depths, regions: D
     for path, names, areas in ((regions_path, NAMES[:2], regions), (zones_path, NAMES, zones)):
         with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
             stream.write(rows_text([[*names, *_DEPTH_COLUMNS]]))
-            for row, keys, depths in areas:
+            for row in areas:
+                keys, depths = row["keys"], row["depths"]
                 known = f"{id(keys)}".encode() + depths.tobytes()
                 own = figures[known] = figures.get(known) or lines(keys, depths)
                 start = rows_text([[*(row[name] for name in names), ""]])[:-1]

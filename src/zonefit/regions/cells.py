@@ -75,15 +75,14 @@ def _cut_at_grid_lines(start: NDArray, end: NDArray) -> tuple[NDArray, NDArray]:
     return points[:-1][same], points[1:][same]
 
 
-def cells_of(area: MultiPolygon, lattice: Lattice, rule: CellRule = "covered") -> Cells:
-    """The cells of an area, valid or not.
-
-    By ``covered``, weights are the ground covered in km². By ``centre``, the cells are those whose centres lie inside,
-    with equal weights; an area that holds no centre keeps the cells that it covers.
-    """
+def cells_of(area: MultiPolygon, lattice: Lattice) -> Cells:
+    """The cells that an area covers, valid or not, weighted by the ground covered in km²."""
     cells = coverage(area)
-    if rule == "centre":
-        inside = shapely.contains_xy(area, cells.cols + 0.5, cells.rows + 0.5)
-        if inside.any():
-            return Cells(cells.rows[inside], cells.cols[inside], np.ones(inside.sum()))
     return Cells(cells.rows, cells.cols, cells.weights * lattice.cell_area_km2(cells.rows, cells.cols))
+
+
+def by_rule(covered: Cells, area: MultiPolygon, rule: CellRule) -> Cells:
+    """By ``centre``, only the cells whose centres lie inside, with equal weights; if none does, those covered."""
+    if rule == "centre" and (inside := shapely.contains_xy(area, covered.cols + 0.5, covered.rows + 0.5)).any():
+        return Cells(covered.rows[inside], covered.cols[inside], np.ones(inside.sum()))
+    return covered

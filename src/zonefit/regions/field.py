@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from shapely import MultiPolygon
 
 from zonefit.grids.lattice import Lattice
-from zonefit.regions.cells import CellRule, Cells, cells_of
+from zonefit.regions.cells import CellRule, Cells, by_rule, cells_of
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class RainField:
 
     def part(self, area: MultiPolygon) -> "RainField":
         """The field under an area inside the outline. It has no cells if the area lies wholly over nodata."""
-        cells = cells_of(area, self.lattice, self.rule)
+        cells = by_rule(cells_of(area, self.lattice), area, self.rule)
         index = self.find(cells)
         return RainField(area, cells.take(index >= 0), self.depths_in[:, index[index >= 0]], self.lattice, self.rule)
 

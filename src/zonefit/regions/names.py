@@ -11,13 +11,28 @@ from zonefit.errors import InputError, did_you_mean, listed
 _KINDS = r"\s+(county|co\.?|parish|city and borough|borough|census area|municipality|municipio)$"
 
 
+def region_label(name: str, state: str) -> str:
+    return f"{name}, {state}" if state else name
+
+
+class RegionGoal(NamedTuple):
+    """A region with what the config asks of it. ``custom`` is its place in zoning.custom."""
+
+    id: str
+    name: str
+    state: str
+    target_pct: float
+    max_zones: int | None = None
+    custom: int | None = None
+
+
 class RegionName(NamedTuple):
     id: str
     name: str
     state: str = ""
 
     def __str__(self) -> str:
-        return f"{self.name}, {self.state} ({self.id})" if self.state else f"{self.name} ({self.id})"
+        return f"{region_label(self.name, self.state)} ({self.id})"
 
 
 def name_key(name: str) -> str:

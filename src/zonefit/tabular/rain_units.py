@@ -5,22 +5,22 @@ import unicodedata
 from typing import NamedTuple
 
 from zonefit.errors import InputError
-from zonefit.units import Units, depth_unit, inches_per, parse_duration
+from zonefit.units import HOURS, INCHES, METRES, SECONDS, TIME_UNIT, Units, depth_unit, inches_per, parse_duration
 
-_TIME = r"s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?|d|days?"
+_TIME = f"{SECONDS}|{TIME_UNIT}"
 # mm/h, mm per hour, mm_h, mm h-1 and mm hr.
 _RATE = (
-    rf"\.?(?:(?:\s*/\s*|[ _]per[ _]|_)(?P<per>{_TIME})|[ ._*·]?(?P<power>{_TIME})\^?-1|[ .](?P<hour>h|hr|hour))"
+    rf"\.?(?:(?:\s*/\s*|[ _]per[ _]|_)(?P<per>{_TIME})|[ ._*·]?(?P<power>{_TIME})\^?-1|[ .](?P<hour>{HOURS}))"
     r"(?![a-z])"
 )
 # "in" is also a word, so it is a unit only where a word could not stand.
 _INCH = (
     rf"in(?=\.?\s*(?:$|[)\],/])|[ .](?:{_TIME})\^?-1| per )"
-    r"|(?<=_)(?<!duration_)in(?=\s|_\d|_(?:per_)?(?:h|hrs?|hours?)(?![a-z]))"
+    rf"|(?<=_)(?<!duration_)in(?=\s|_\d|_(?:per_)?(?:{HOURS})(?![a-z]))"
 )
 _NAMED = re.compile(
     r"(?<![a-z\d.])(?:(?P<part>thousandths|hundredths|tenths|0\.0{0,2}1)(?: of)?(?: an?)?[\s_]*)?"
-    rf"(?P<length>mm|cm|(?:milli|centi)met(?:er|re)s?|inch(?:es)?|{_INCH})"
+    rf"(?P<length>mm|cm|(?:milli|centi){METRES}|{INCHES}|{_INCH})"
     rf"(?:{_RATE}|(?P<unknown>\s*/\s*[a-z]+))?(?![a-z])"
 )
 _PARTS = {"thousandths": "0.001", "hundredths": "0.01", "tenths": "0.1"}

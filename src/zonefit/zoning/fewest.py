@@ -27,10 +27,8 @@ class Grouping:
     plain_count: int
 
 
-def fewest_zones(
-    land: Land, goal: Goal, bound: Callable[[], int], smooth: Callable[[Labels, Limit], Labels]
-) -> Grouping:
-    """Group patches into zones. ``bound`` gives a count at which the search for fewer may stop."""
+def fewest_zones(land: Land, goal: Goal, enough: int, smooth: Callable[[Labels, Limit], Labels]) -> Grouping:
+    """Group patches into zones. ``enough`` is a count at which the search for fewer may stop."""
     graph, worst = land.graph, goal.metric == "worst"
     limit = Limit(max(goal.target_pct - _MARGIN_PCT, goal.target_pct / 2, ROUNDING_PCT / 2), worst)
     rough = split(graph, np.zeros(graph.size, np.int64), Limit(goal.target_pct + ROUNDING_PCT / 2, worst))
@@ -41,7 +39,7 @@ def fewest_zones(
         return Grouping(labels, labels, plain_count)
     refined = merge(graph, rough, limit)[0]
     if refined.max() >= 2 and _within_reach(land, refined, limit, most):
-        refined = refine(graph, refined, limit, max(bound(), 2))
+        refined = refine(graph, refined, limit, max(enough, 2))
     rough = refined if _count(land, refined, limit) <= plain_count else rough
     labels = merge_across_water(land, rough, limit)
     if labels.max() >= most:

@@ -4,14 +4,13 @@ import numpy as np
 
 from zonefit.regions.field import RainField
 from zonefit.regions.statistics import meets
-from zonefit.zoning.bound import lower_bound
 from zonefit.zoning.faces import lengths_km
 from zonefit.zoning.mesh import Mesh
 from zonefit.zoning.zones import Goal, Zone, Zoning, numbered
 
 
-def isohyet_zones(field: RainField, goal: Goal) -> Zoning:
-    """Divide a region into zones that each meet the goal. ``field`` holds the zoning grids only."""
+def isohyet_zones(field: RainField, goal: Goal, enough: int = 1) -> Zoning:
+    """Divide a region into zones that each meet the goal. The search for fewer stops at ``enough``, a lower bound."""
     if meets(goal.error_pct(field), goal.target_pct):
         return Zoning([Zone("Zone-1", field.outline)], 1, 0.0, 0.0, [])
     # Most regions need no splitting, and these load numba.
@@ -30,6 +29,6 @@ def isohyet_zones(field: RainField, goal: Goal) -> Zoning:
     def smooth(labels: Labels, limit: Limit) -> Labels:
         return round_off(graph, shorten(graph, labels, limit), limit, land.points)
 
-    found = fewest_zones(land, goal, lambda: lower_bound(field, goal).count, smooth)
+    found = fewest_zones(land, goal, enough, smooth)
     zones = numbered(mesh.outlines(found.labels[land.patch]), graph.grouped(found.labels).mean)
     return Zoning(zones, found.plain_count, graph.cut_km(found.rough), graph.cut_km(found.labels), [])

@@ -7,7 +7,6 @@ from shapely import MultiPolygon
 
 from zonefit.regions.field import RainField
 from zonefit.regions.statistics import ROUNDING_PCT, Statistics
-from zonefit.zoning.bound import lower_bound
 from zonefit.zoning.faces import Sides, lengths_km, sides_of
 from zonefit.zoning.fewest import fewest_zones
 from zonefit.zoning.graph import Graph, Labels, Limit, renumbered
@@ -17,7 +16,7 @@ from zonefit.zoning.smooth import shorten
 from zonefit.zoning.zones import Goal, Zoning, numbered
 
 
-def joined_zones(field: RainField, goal: Goal, overlay: Overlay, pieces: list[MultiPolygon]) -> Zoning:
+def joined_zones(field: RainField, goal: Goal, overlay: Overlay, pieces: list[MultiPolygon], enough: int) -> Zoning:
     """The fewest zones of whole pieces, each of which is some faces of the overlay."""
     piece_of = np.full(len(overlay.faces), -1)
     piece, face = shapely.STRtree(shapely.points(overlay.points)).query(pieces, predicate="intersects")
@@ -40,7 +39,7 @@ def joined_zones(field: RainField, goal: Goal, overlay: Overlay, pieces: list[Mu
     found = fewest_zones(
         land,
         goal,
-        lambda: lower_bound(field, goal).count,
+        enough,
         lambda labels, limit: shorten(graph.sparing(limit), labels, limit),
     )
     cells = np.bincount(land.patch, shapely.area(pieces))

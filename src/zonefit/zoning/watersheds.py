@@ -10,6 +10,7 @@ from shapely import MultiPolygon
 from zonefit.errors import listed
 from zonefit.regions.field import RainField
 from zonefit.regions.statistics import meets
+from zonefit.zoning.bound import lower_bound
 from zonefit.zoning.faces import sides_of
 from zonefit.zoning.isohyets import isohyet_zones
 from zonefit.zoning.overlay import Overlay, counted_part
@@ -18,7 +19,7 @@ from zonefit.zoning.zones import Goal, Zone, Zoning
 _THIN_CELLS = 0.1  # A gap this narrow is a mismatch of two boundaries, and must not serve as a corridor.
 
 
-def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool) -> Zoning:
+def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool, enough: int = 1) -> Zoning:
     """Join units into the fewest zones. One that is over the target alone is a zone, or is ``split`` along isohyets."""
     if meets(goal.error_pct(field), goal.target_pct):
         return replace(isohyet_zones(field, goal), plain_count=None)
@@ -35,7 +36,8 @@ def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool) 
         if fails and unit >= 0:
             over.append(units[unit].name)
         if part and fails and (split or unit < 0):
-            pieces.append([zone.outline for zone in isohyet_zones(part, replace(goal, max_zones=None)).zones])
+            zoning = isohyet_zones(part, replace(goal, max_zones=None), lower_bound(part, goal).count)
+            pieces.append([zone.outline for zone in zoning.zones])
         else:
             pieces.append([area])
     if over:
@@ -45,7 +47,7 @@ def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool) 
         )
     overlay = overlay.cut_by(_grid_sides([piece for group in pieces if len(group) > 1 for piece in group]))
     return replace(
-        joined_zones(field, goal, overlay, [piece for group in pieces for piece in group]), warnings=warnings
+        joined_zones(field, goal, overlay, [piece for group in pieces for piece in group], enough), warnings=warnings
     )
 
 

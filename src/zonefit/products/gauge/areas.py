@@ -25,7 +25,17 @@ def write_thiessen(study: GaugeStudy, path: Path) -> None:
         for gauge in study.gauges
     }
     layers = [
-        Layer("areas", "MultiPolygon", shapes, columns, [rows[centre] for centre in polygons]),
-        Layer("stations", "Point", points, columns, list(rows.values())),
+        Layer(
+            "areas",
+            "MultiPolygon",
+            columns,
+            [rows[centre] | {"shape": shape} for centre, shape in zip(polygons, shapes, strict=True)],
+        ),
+        Layer(
+            "stations",
+            "Point",
+            columns,
+            [row | {"shape": point} for row, point in zip(rows.values(), points, strict=True)],
+        ),
     ]
     write_layers(path, layers, LONLAT, study.source)

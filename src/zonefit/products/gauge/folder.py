@@ -4,6 +4,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from pydantic import validate_call
+
 from zonefit import __version__
 from zonefit.config.gauges import GaugeJob, GaugeOptions, input_files
 from zonefit.errors import InputError
@@ -29,6 +31,7 @@ def write_gauge_curves(files: Files, out: Path | str, **options: Any) -> GaugeSt
     return _write(paths_of(files), Path(out), GaugeOptions.given(options), None)
 
 
+@validate_call
 def run_gauge_job(job: GaugeJob, out: Path, *, units: Units, results: Path | None) -> GaugeStudy:
     """Run one entry of a config's ``gauges``. A station that lies in a zone of ``results`` is set beside that zone."""
     return _write(paths_of(job.files), out, job.model_copy(update={"units": job.units or units}), results)

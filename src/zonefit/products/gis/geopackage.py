@@ -31,4 +31,4 @@ def _styles(zones: Layer, warning: str) -> Layer:
         }
         for name in ("zones", "regions")
     ]
-    return Layer("layer_styles", "", [], list(rows[0]), rows)
+    return Layer("layer_styles", "", list(rows[0]), rows)

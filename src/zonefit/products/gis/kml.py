@@ -16,20 +16,18 @@ from zonefit.products.pages.rendering import render
 _FILLS = ("009fe6", "e9b456", "739e00", "42e4f0", "b27200", "005ed5", "a779cc")
 
 
-def write_kml(
-    path: Path, rows: Sequence[Mapping[str, Any]], outlines: Sequence[MultiPolygon], crs: str, **labels: Any
-) -> None:
-    """``rows`` are audit rows with each zone's ``curves``. ``labels`` are the source, sample, unit and fitted range."""
+def write_kml(path: Path, rows: Sequence[Mapping[str, Any]], crs: str, **labels: Any) -> None:
+    """``rows`` are audit rows with ``shape`` and ``curves``. ``labels`` are the source, sample, unit and range."""
     placemarks = []
-    for _, group in groupby(zip(rows, outlines, strict=True), lambda pair: pair[0]["region_id"]):
+    for _, group in groupby(rows, lambda row: row["region_id"]):
         zones = list(group)
-        for number, (row, outline) in enumerate(zones):
+        for number, row in enumerate(zones):
             placemarks.append(
                 {
                     "row": row,
                     "style": f"fill{number % len(_FILLS)}" if len(zones) > 1 else "whole",
                     "balloon": render("gis/balloon.html", row=row, **labels),
-                    "polygons": _rings(moved(outline, crs, LONLAT)),
+                    "polygons": _rings(moved(row["shape"], crs, LONLAT)),
                 }
             )
     write_text(path, render("gis/zones.kml", placemarks=placemarks, fills=_FILLS, **labels))

@@ -1,4 +1,4 @@
-"""Writing layers to a GeoPackage."""
+"""Layers in a GeoPackage."""
 
 import errno
 import sqlite3
@@ -25,9 +25,21 @@ NO_DATE = "1980-01-01T00:00:00.000Z"
 class Layer:
     name: str
     kind: str
-    shapes: Sequence[Any]
     columns: Sequence[str]
-    rows: Sequence[Mapping[str, Any]]
+    rows: Sequence[Mapping[str, Any]]  # Each has its ``shape``, unless the layer is a plain table.
+
+    @classmethod
+    def of(cls, name: str, kind: str, rows: Sequence[Mapping[str, Any]]) -> "Layer":
+        return cls(name, kind, [column for column in (rows[0] if rows else ["region_id"]) if column != "shape"], rows)
+
+
+def read_layer(path: Path, name: str) -> list[dict[str, Any]]:
+    """The rows that ``write_layers`` wrote. None comes back as NaN."""
+    meta, _, shapes, columns = pyogrio.raw.read(path, layer=name)
+    restored = {new: old for old, new in _RENAMED.items()}
+    names = ["shape", *(restored.get(field, field) for field in meta["fields"])]
+    rows = zip(shapely.from_wkb(shapes), *(column.tolist() for column in columns), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in rows]
 
 
 def write_layers(path: Path, layers: Sequence[Layer], crs: str, source: str) -> None:
@@ -38,7 +50,7 @@ def write_layers(path: Path, layers: Sequence[Layer], crs: str, source: str) -> 
             for layer in layers:
                 pyogrio.raw.write(
                     temporary,
-                    shapely.to_wkb(layer.shapes) if layer.kind else None,
+                    shapely.to_wkb(np.array([row["shape"] for row in layer.rows], object)) if layer.kind else None,
                     [_array([row.get(name) for row in layer.rows]) for name in layer.columns],
                     [_RENAMED.get(name, name) for name in layer.columns],
                     layer=layer.name,

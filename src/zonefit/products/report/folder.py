@@ -16,8 +16,9 @@ from zonefit.products.pages.rendering import asset, write_page
 from zonefit.products.report.data import MEASURES, Review
 from zonefit.products.report.overview import Overview, extremes, sweep_chart
 from zonefit.products.report.rain import region_maps
+from zonefit.products.report.rain_maps import RainMap
 from zonefit.products.report.zones import series_figures
-from zonefit.results import RainMap, Results
+from zonefit.results import Results
 
 MOST_ZONES_ON_A_PAGE = 600
 

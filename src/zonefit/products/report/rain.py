@@ -14,7 +14,7 @@ from zonefit.geometry import LONLAT, transformer
 from zonefit.products.pages.maps import WET, Classes, Sheet, choropleth, place_labels, svg_paths
 from zonefit.products.pages.rendering import number, render, storm
 from zonefit.products.report.data import Review
-from zonefit.results import RainMap
+from zonefit.products.report.rain_maps import RainMap
 from zonefit.units import FROM_INCHES
 
 _MOST_MARKED_ZONES = 40  # Past this, marks would hide the map.

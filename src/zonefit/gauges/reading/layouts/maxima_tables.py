@@ -23,10 +23,10 @@ from zonefit.gauges.reading.stamps import FIRST_YEAR, LAST_YEAR, is_date, years_
 from zonefit.gauges.records import DAY, Gauge, Maxima
 from zonefit.tabular.rain_units import Unit, parse_unit, stated_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
-from zonefit.units import format_duration, parse_duration
+from zonefit.units import TIME_UNIT, format_duration, parse_duration
 
 _YEAR = ("year", "yr", "years", "water year", "wy", "année", "año", "ano", "jahr")
-_DURATION = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ _-]*(min(?:ute)?s?|m|h(?:ou)?rs?|h|days?|d)(?![a-z])")
+_DURATION = re.compile(rf"(?<![\d.])(\d+(?:\.\d+)?)[ _-]*({TIME_UNIT})(?![a-z])")
 _VALUE_COLUMNS = ("depth", "intensity", "value", "max", "maximum")
 
 # The year, duration, value and place in the file of one maximum.
@@ -90,7 +90,7 @@ def read_yearly_table(source: Source) -> list[Gauge] | None:
         return None
     table = data_below(source.table, top)
     if table.delimiter == " ":  # Spaces cut headings such as "5 min" in two.
-        table.header[:] = re.findall(r"\S+(?: (?:min|h|hr|d|day)s?\b)?(?: \([^)]*\))?", " ".join(table.header))
+        table.header[:] = re.findall(rf"\S+(?: (?:{TIME_UNIT})\b)?(?: \([^)]*\))?", " ".join(table.header))
     year = column_named(table.header, _YEAR) or 0
     station = column_named(table.header, STATION_COLUMNS)
     long = next((at for at, name in enumerate(table.header) if column_key(name).startswith("duration")), None)

@@ -1,0 +1,60 @@
+"""A volume as the workflow keeps it: a folder of GeoTIFFs on one lattice, and a list of them."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zonefit.grids.lattice import Lattice
+from zonefit.grids.noaa import GridKey
+from zonefit.tabular.exact import read_records
+
+
+@dataclass(frozen=True)
+class Volume:
+    files: Mapping[GridKey, Path]
+    lattice: Lattice
+    name: str = ""
+    listed: list[dict[str, Any]] = field(default_factory=list)
+
+    def depths_at(self, keys: Sequence[GridKey], rows: NDArray, cols: NDArray, pool: Executor) -> NDArray[np.float32]:
+        """Inches shaped (key, cell), NaN over nodata and past the edges."""
+        inside = (rows >= 0) & (rows < self.lattice.nrows) & (cols >= 0) & (cols < self.lattice.ncols)
+        if not inside.any():
+            return np.full((len(keys), len(rows)), np.nan, np.float32)
+        down, across = (slice(axis[inside].min(), axis[inside].max() + 1) for axis in (rows, cols))
+        picks = ((rows - down.start) * (across.stop - across.start) + cols - across.start) * inside
+        depths = np.empty((len(keys), len(rows)), np.float32)
+        for row, values in enumerate(pool.map(read_cells, map(self.files.get, keys), repeat((down, across, picks)))):
+            depths[row] = values
+        depths[:, ~inside] = np.nan
+        return depths
+
+
+def read_cells(path: Path, where: tuple[slice, slice, NDArray]) -> NDArray[np.float32]:
+    from zonefit.grids.reading import GridFile
+
+    return GridFile(path).read(*where).depths_in()
+
+
+def read_volume(path: Path) -> Volume | str:
+    """The volume that grids/{volume}.csv lists, or the reason why it could not be converted."""
+    listed = read_records(path)
+    first = listed[0]
+    if "problem" in first:
+        return first["problem"]
+    place = (first[name] for name in ("crs", "west", "north", "dx", "dy"))
+    # Absolute, for dask workers in other folders.
+    files = {GridKey.of(row): path.parent.absolute() / row["geotiff"] for row in listed}
+    return Volume(files, Lattice(*place, int(first["ncols"]), int(first["nrows"])), path.stem, listed)  # type: ignore[call-arg]
+
+
+def read_volumes(paths: Sequence[Path]) -> list[Volume]:
+    """A part's own volume, then those that fill its nodata; none if its own could not be converted."""
+    volumes = [read_volume(Path(path)) for path in paths]
+    return [volume for volume in volumes if isinstance(volume, Volume)] if isinstance(volumes[0], Volume) else []

@@ -1,0 +1,91 @@
+"""Joining the parts of a run into the rows and shapes that the tables hold."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from zonefit import flags
+from zonefit.errors import listed
+from zonefit.geometry import crs_of, moved, near_longitude, reproject
+from zonefit.grids.noaa import GridKey
+from zonefit.products.gis.layers import read_layer
+from zonefit.products.tables import rounded
+from zonefit.regions.names import region_label
+from zonefit.regions.survey import Survey, read_surveys
+from zonefit.tabular.exact import read_records
+from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Units
+from zonefit.zoning.layers import KINDS
+
+Row = dict[str, Any]
+
+
+class Assembly:
+    """Rows by layer, in ``units``. Each has its ``shape`` in ``crs``; regions and zones have their ``depths`` too."""
+
+    def __init__(self, crs: str, units: Units, source: str) -> None:
+        self.crs, self._units, self._source = crs, units, source
+        self.rows: dict[str, list[Row]] = {name: [] for name in KINDS}
+
+    def add(self, crs: str, statistics: Path, zones: Path, fits: Path | None, errors: Path | None) -> None:
+        """Add a part, from its files in the work folder. Its shapes are in ``crs``."""
+        layers = {name: read_layer(zones, name) for name in KINDS}
+        keys, regions = read_surveys(statistics)
+        for row in layers["regions"]:
+            row |= self._depths(keys, regions[row["region_id"], ""])
+            row["rezoned"] = None if row["rezoned"] != row["rezoned"] else bool(row["rezoned"])
+        surveys, curves = read_surveys(zones.with_suffix(".csv"))[1], defaultdict(list)
+        for curve in read_records(fits) if fits else ():
+            b = float(f"{curve['b'] * FROM_INCHES[self._units]:.12g}")
+            published = {"ari_yr": int(curve["ari_yr"]), "b": b, "unit": INTENSITY_UNIT[self._units]}
+            curves[curve["region_id"], curve["zone"]].append(rounded(curve) | published)
+        measured = {(row["region_id"], row["zone"]): row for row in (read_records(errors) if errors else ())}
+        for row in layers["zones"]:
+            name = row["region_id"], row["zone"]
+            row |= measured.get(name, {}) | self._depths(keys, surveys[name]) | {"curves": curves[name]}
+            row["flags"] = flags.joined("" if row["meets_target"] else flags.OVER_TARGET, row.get("flags", ""))
+        for name, rows in layers.items():
+            self.rows[name] += [
+                rounded(row) | {"shape": self._moved(row["shape"], crs), "source": self._source} for row in rows
+            ]
+            self.rows[name].sort(key=lambda row: row["region_id"])
+
+    def _depths(self, keys: Sequence[GridKey], survey: Survey) -> Row:
+        depths = np.array(list(vars(survey.statistics).values())) * FROM_INCHES[self._units]
+        return {"keys": keys, "depths": depths, "patchy_cells": survey.patchy_cells}
+
+    def _moved(self, shape: Any, crs: str) -> Any:
+        if shape.geom_type != "Point":
+            return shape if crs == self.crs else moved(shape, crs, self.crs)
+        point = reproject(shape, crs, self.crs)
+        return near_longitude(point, 0) if crs_of(self.crs).is_geographic else point
+
+    def warnings(self, not_covered: Sequence[Mapping[str, str]]) -> list[str]:
+        regions, zones = self.rows["regions"], self.rows["zones"]
+        labels = {row["region_id"]: region_label(row["region"], row["state"]) for row in regions}
+        found = [f"{labels[row['region_id']]}: {text}" for row in regions for text in row["warnings"].splitlines()]
+        thin = sorted(
+            (r for r in regions if r["coverage_pct"] < flags.LOW_COVERAGE_PCT), key=lambda r: r["coverage_pct"]
+        )
+        lists = {
+            "region(s) lie partly over nodata, where the curves are unchecked. Coverage": [
+                f"{row['region']} {row['coverage_pct']:.1f}%" for row in thin
+            ],
+            "region(s) have cells with data in only some grids, which are left out": [
+                labels[row["region_id"]] for row in regions if row["patchy_cells"]
+            ],
+        }
+        for flag in sorted({flag for row in zones for flag in flags.parted(row["flags"])}):
+            lists[f'zone(s) are flagged "{flag}"'] = [f"{r['region']} {r['zone']}" for r in zones if flag in r["flags"]]
+        found += [f"{len(names)} {text}: {listed(names)}." for text, names in lists.items() if names]
+        if rezoned := [row["region"] for row in regions if row["rezoned"]]:
+            found.append(
+                f"{len(rezoned)} region(s) could not keep their published zones, and were zoned afresh: "
+                f"{listed(rezoned, len(rezoned))}."
+            )
+        reasons: dict[str, list[str]] = {}
+        for entry in not_covered:
+            reasons.setdefault(entry["why"], []).append(entry["what"])
+        return found + [f"Not covered: {listed(names, 20)}. {why}" for why, names in reasons.items()]

@@ -1,0 +1,69 @@
+"""A run's GeoPackage, KML and CSV tables, from its assembled rows."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from zonefit.config.schema import Config
+from zonefit.products import tables
+from zonefit.products.assembly import Assembly, Row
+from zonefit.products.gis.geopackage import write_geopackage
+from zonefit.products.gis.kml import write_kml
+from zonefit.products.gis.layers import Layer
+from zonefit.units import DEPTH_UNIT, INTENSITY_UNIT, format_duration
+from zonefit.zoning.layers import KINDS
+
+_ZONE_FIGURES = ("meets_target", "worst_deviation_pct", "coverage_pct", "method", "flags", "state", "source")
+_CURVE_FIGURES = ("fit_error_pct", "design_low_pct", "design_high_pct", "unit")
+
+
+def write_run_tables(out: Path, run: Assembly, sweep: Sequence[Row], config: Config, source: str, sample: bool) -> None:
+    zones, regions = run.rows["zones"], run.rows["regions"]
+    tables.write_rows(out / "audit.csv", tables.AUDIT_COLUMNS, zones)
+    tables.write_rows(out / "regions.csv", tables.REGION_COLUMNS, regions)
+    tables.write_depths(out / "depths.csv", out / "region_depths.csv", zones, regions, DEPTH_UNIT[config.units], source)
+    if config.fit:
+        curves = [row | curve for row in zones for curve in row["curves"]]
+        tables.write_rows(out / "coefficients.csv", tables.COEFFICIENT_COLUMNS, curves)
+    if config.sweep:
+        tables.write_rows(out / "sweep.csv", tables.SWEEP_COLUMNS, _sweep_totals(sweep, source))
+    write_geopackage(out / "zones.gpkg", _layers(run), run.crs, source, sample=sample)
+    if "kml" in config.products:
+        ends = (config.fit.durations[0], config.fit.durations[-1]) if config.fit else ()
+        labels = {"unit": INTENSITY_UNIT[config.units], "fitted": " to ".join(map(format_duration, ends))}
+        write_kml(out / "zones.kml", zones, run.crs, source=source, sample=sample, **labels)
+
+
+def _sweep_totals(counts: Sequence[Row], source: str) -> list[Row]:
+    by_target, totals = defaultdict(list), []
+    for row in sorted(counts, key=lambda row: (row["target_pct"], row["region_id"])):
+        by_target[row["target_pct"]].append(row)
+    for target, rows in by_target.items():
+        most = max(rows, key=lambda row: row["zones"])
+        totals.append(
+            {name: sum(row[name] for row in rows) for name in ("zones_plain_split", "zones", "zones_lower_bound")}
+            | {"target_pct": target, "most_plain_split": max(row["zones_plain_split"] for row in rows)}
+            | {"most_in_region": most["zones"], "most_region": most["region"], "source": source}
+        )
+    return totals
+
+
+def _layers(run: Assembly) -> list[Layer]:
+    coefficients = [
+        {f"{curve['series']}_{name}_{curve['ari_yr']}": curve[name] for curve in row["curves"] for name in "ebd"}
+        for row in run.rows["zones"]
+    ]
+    names = list(dict.fromkeys(name for own in coefficients for name in own))
+    zones = [
+        row | own | {"unit": row["curves"][0]["unit"] if own else ""}
+        for row, own in zip(run.rows["zones"], coefficients, strict=True)
+    ]
+    measured = (*tables.NAMES, "target_pct", "error_pct", "area_km2")
+    columns: dict[str, Sequence[str]] = {
+        "zones": (*measured, *_ZONE_FIGURES, *(_CURVE_FIGURES if names else ()), *names),
+        "regions": [name for name in tables.REGION_COLUMNS if name not in ("rezoned", "zones_plain_split")],
+        "lower_bound_cells": (*tables.NAMES[:2], "source"),
+        "custom_zones": (*measured, "source"),
+    }
+    rows = run.rows | {"zones": zones}
+    return [Layer(name, kind, columns[name], rows[name]) for name, kind in KINDS.items() if rows[name]]

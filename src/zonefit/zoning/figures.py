@@ -1,0 +1,52 @@
+"""The published figures of a zone's rain, measured from its polygon alone, however that was made."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from zonefit.config.schema import Zoning
+from zonefit.grids.lattice import Lattice
+from zonefit.grids.noaa import GridKey
+from zonefit.regions.statistics import Statistics
+from zonefit.regions.survey import Survey
+
+
+class Surveyor:
+    """Measures areas whose depths are ordered by ``keys``. ``rows`` are the grids that are zoned."""
+
+    def __init__(self, zoning: Zoning, keys: Sequence[GridKey], lattice: Lattice) -> None:
+        self.keys, self._metric, self._lattice = list(keys), zoning.metric, lattice
+        self.storms = [row for row, key in enumerate(keys) if zoning.covers(key.ari_yr, key.duration_min)]
+        self.rows = np.array([row for row in self.storms if keys[row].series == (zoning.series or keys[0].series)])
+
+    def worst_grid(self, statistics: Statistics) -> int:
+        return int(self.rows[statistics.error_pct(self._metric)[self.rows].argmax()])
+
+    def extent(self, area: Survey) -> dict[str, Any]:
+        """What a zone and a region both state."""
+        error_pct = float(area.statistics.error_pct(self._metric)[self.rows].max())
+        return {"error_pct": error_pct, "coverage_pct": area.coverage_pct, "area_km2": area.area_km2}
+
+    def spread(self, zone: Survey) -> dict[str, Any]:
+        """A zone's columns of audit.csv that need no curve."""
+        statistics, worst = zone.statistics, zone.statistics.error_pct("worst")
+        grid, far = self.worst_grid(statistics), int(self.rows[worst[self.rows].argmax()])
+        is_peak = statistics.max[far] - statistics.mean[far] >= statistics.mean[far] - statistics.min[far]
+        return self.extent(zone) | {
+            "cells": len(zone.cells),
+            "spatial_error_pct": float(statistics.error_pct()[self.rows].max()),
+            "worst_deviation_pct": float(worst[far]),
+            **self.storm("error", grid),
+            **self.place("error_min", zone, zone.driest[grid]),
+            **self.place("error_max", zone, zone.wettest[grid]),
+            **self.storm("worst", far),
+            **self.place("worst", zone, (zone.wettest if is_peak else zone.driest)[far]),
+        }
+
+    def storm(self, prefix: str, row: int) -> dict[str, Any]:
+        return {f"{prefix}_{name}": value for name, value in self.keys[row]._asdict().items()}
+
+    def place(self, prefix: str, zone: Survey, cell: int) -> dict[str, float]:
+        lon, lat = self._lattice.lonlat(zone.cells.rows[cell], zone.cells.cols[cell])
+        return {f"{prefix}_lat": float(lat), f"{prefix}_lon": float(lon)}

@@ -1,0 +1,135 @@
+"""Choosing and applying each region's way of zoning."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import shapely
+from shapely import MultiPolygon
+
+from zonefit.config import schema
+from zonefit.errors import InputError, listed
+from zonefit.files import fingerprint
+from zonefit.grids.lattice import Lattice
+from zonefit.regions.boundaries import read_boundaries
+from zonefit.regions.field import RainField
+from zonefit.regions.names import RegionGoal
+from zonefit.zoning.bound import lower_bound
+from zonefit.zoning.custom import custom_zones
+from zonefit.zoning.isohyets import isohyet_zones
+from zonefit.zoning.keep import kept_zones
+from zonefit.zoning.watersheds import unit_zones
+from zonefit.zoning.zones import Goal, Zone, Zoning
+
+
+@dataclass(frozen=True)
+class Zoned:
+    """``bound_cells`` are positions among the region's cells. A governing zone comes with all the custom zones."""
+
+    zoning: Zoning
+    method: str
+    bound_cells: list[int] = field(default_factory=list)
+    governing: Zone | None = None
+    custom: list[Zone] = field(default_factory=list)
+    rezoned: bool | None = None
+
+    @property
+    def bound(self) -> int:
+        return max(len(self.bound_cells), 1)
+
+
+class Zoner:
+    """``earlier`` holds the zones to keep, by region. ``known`` holds an earlier job's ``searches``."""
+
+    def __init__(
+        self,
+        settings: schema.Zoning,
+        lattice: Lattice,
+        regions: Sequence[RegionGoal],
+        earlier: Mapping[str, list[Zone]] | None = None,
+        known: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._settings, self._lattice, self._earlier, self._known = settings, lattice, earlier, known or {}
+        self.searches: dict[str, Any] = {}
+        wanted = {region.custom for region in regions if region.custom is not None}
+        self._custom = {index: self._given(settings.custom[index], "zoning.custom") for index in wanted}
+        self._units = self._given(settings.units, "zoning.units") if settings.units else []
+
+    def goal(self, region: RegionGoal) -> Goal:
+        return Goal(region.target_pct, self._settings.metric, self._settings.refine, region.max_zones)
+
+    def leaves_whole(self, region: RegionGoal) -> bool:
+        """Whether a region that meets its target undivided is one zone, so that its cells need not be read."""
+        return region.custom is None and self._earlier is None
+
+    def whole(self, outline: MultiPolygon) -> Zoned:
+        method = self._settings.method
+        return Zoned(Zoning([Zone("Zone-1", outline)], 1 if method == "isohyet" else None, 0.0, 0.0, []), method)
+
+    def zone(self, region: RegionGoal, rain: RainField) -> Zoned:
+        """``rain`` holds the zoning grids only."""
+        goal = self.goal(region)
+        if region.custom is not None:
+            return replace(self._by_custom(region, rain, goal), bound_cells=_bound_cells(rain, goal))
+        if self._earlier is None:
+            return self._afresh(rain, goal)
+        if kept := kept_zones(rain, goal, self._earlier.get(region.id, [])):
+            return Zoned(kept, "kept", _bound_cells(rain, goal), rezoned=False)
+        return replace(self._afresh(rain, goal), rezoned=True)
+
+    def _afresh(self, rain: RainField, goal: Goal) -> Zoned:
+        if self._settings.method == "isohyet":
+            return self._by_isohyets(rain, goal)
+        zoned = replace(self.whole(rain.outline), bound_cells=_bound_cells(rain, goal))
+        if units := self._settings.units:
+            zoning = unit_zones(rain, goal, _near(self._units, rain), split=units.split, enough=zoned.bound)
+            return replace(zoned, zoning=zoning)
+        return zoned
+
+    def _by_isohyets(self, rain: RainField, goal: Goal) -> Zoned:
+        """A search is known by the depths themselves, so only a region whose rain or goal changed is searched again."""
+        digest = hashlib.sha256(rain.outline.wkb)
+        for array in (rain.depths_in, rain.cells.rows, rain.cells.cols, rain.cells.weights):
+            digest.update(array.tobytes())
+        key = fingerprint(digest.hexdigest(), repr(goal), repr(rain.lattice), rain.rule)
+        if not (found := self._known.get(key)):
+            cells = _bound_cells(rain, goal)
+            zoning = isohyet_zones(rain, goal, max(len(cells), 1))
+            found = [cells, vars(zoning) | {"zones": [[zone.name, zone.outline.wkb_hex] for zone in zoning.zones]}]
+        cells, stored = self.searches[key] = found
+        zones = [Zone(name, shapely.from_wkb(shape)) for name, shape in stored["zones"]]
+        return Zoned(Zoning(**stored | {"zones": zones}), "isohyet", cells)
+
+    def _by_custom(self, region: RegionGoal, rain: RainField, goal: Goal) -> Zoned:
+        assert region.custom is not None
+        spec = self._settings.custom[region.custom]
+        try:
+            zoning = custom_zones(rain, goal, _near(self._custom[region.custom], rain))
+        except InputError as error:
+            raise InputError(f"zoning.custom: {spec.file}, in {region.name}: {error}") from None
+        if not spec.governing:
+            return Zoned(zoning, "custom")
+        governing = next((zone for zone in zoning.zones if zone.name == spec.governing), None)
+        if governing is None:
+            raise InputError(
+                f"zoning.custom.governing: {spec.governing!r} in {spec.file} lies outside {region.name}. "
+                f"Choose from {listed(zone.name for zone in zoning.zones)}."
+            )
+        whole = Zoning([Zone(governing.name, rain.outline)], None, 0.0, 0.0, zoning.warnings)
+        return Zoned(whole, "governing", governing=governing, custom=zoning.zones)
+
+    def _given(self, spec: schema.Polygons, key: str) -> list[Zone]:
+        boundaries = read_boundaries(spec, key)
+        name = "id" if key == "zoning.units" else "name"
+        return [Zone(getattr(a, name), self._lattice.to_cells(a.outline, boundaries.crs)) for a in boundaries.areas]
+
+
+def _near(zones: list[Zone], rain: RainField) -> list[Zone]:
+    touching = shapely.intersects(shapely.envelope([zone.outline for zone in zones]), rain.outline.envelope)
+    return [zone for zone, touches in zip(zones, touching, strict=True) if touches]
+
+
+def _bound_cells(rain: RainField, goal: Goal) -> list[int]:
+    cells = lower_bound(rain, goal).cells
+    return cells.tolist() if len(cells) > 1 else []

@@ -1,0 +1,107 @@
+# What the config comes to, and the names that the rules share. A part is a state, or the user's file of regions.
+
+import re
+
+from snakemake.exceptions import WorkflowError
+
+from zonefit.bundle import code_hash
+from zonefit.pipeline.cache import cache_folder
+from zonefit.pipeline.job import PLAN
+from zonefit.pipeline.workflow import drop_unsealed, say_errors, say_summary, start
+from zonefit.regions.names import region_label
+from zonefit.workers import usable_cores
+
+plan = start(config, list(workflow.configfiles), is_imported=IS_IMPORTED, is_main_process=workflow.is_main_process)
+settings = plan.config
+
+WORK = settings.work_folder
+TABLES = WORK / "products/tables"
+CACHE = cache_folder(settings.cache).as_posix()
+STARTED = (WORK / PLAN).stat().st_mtime if (WORK / PLAN).exists() else 0
+IS_DOWNLOADED = not settings.grids.folder  # The sample's zips stand in for downloads.
+PARTS = list(plan.parts)
+VOLUMES = list(plan.volumes)
+HOME_VOLUMES = sorted({part.volumes[0] for part in plan.parts.values()})
+GAUGES = {gauge.name: gauge for gauge in settings.gauges}
+PAGES = [name for name in ("report", *(("workbook", "web") if settings.fit else ())) if name in settings.products]
+
+# Snakemake does not watch imported code, so each rule has a hash of it among its params.
+CODE = code_hash()
+BOUNDARIES = plan.settings("regions", without=("states", "only"))
+ZONED_STORMS = plan.settings("zoning", "series", "aris", "durations")
+
+
+def in_work(pattern, **wildcards):
+    return [(WORK / path).as_posix() for path in expand(pattern, **wildcards)]
+
+
+def grid_lists(wildcards):
+    """A part's own volume, then those that fill its nodata."""
+    return in_work("grids/{volume}.csv", volume=plan.parts[wildcards.part].volumes)
+
+
+def geotiffs(wildcards):
+    return in_work("grids/{volume}", volume=plan.parts[wildcards.part].volumes)
+
+
+def regions_of(part):
+    return [region._asdict() for region in plan.parts[part].regions]
+
+
+def boundary_hashes(wildcards):
+    state = plan.parts[wildcards.part].regions[0].state
+    return plan.hashes(f"regions.{state}" if state else "regions")
+
+
+def share_of_cores(jobs):
+    """Threads for each of a stage's jobs. --cores above the machine's own starts no more jobs at once."""
+    try:
+        cores = workflow.cores
+    except WorkflowError:  # On a cluster.
+        cores = 8
+    return min(max(cores // min(len(jobs) or 1, usable_cores()), 1), 8)
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "none"
+
+
+TABLE_FILES = {
+    name: (TABLES / file).as_posix()
+    for name, file, is_made in (
+        ("zones", "zones.gpkg", True),
+        ("kml", "zones.kml", "kml" in settings.products),
+        ("audit", "audit.csv", True),
+        ("regions", "regions.csv", True),
+        ("depths", "depths.csv", True),
+        ("region_depths", "region_depths.csv", True),
+        ("coefficients", "coefficients.csv", settings.fit),
+        ("sweep", "sweep.csv", settings.sweep),
+        ("manifest", "manifest.json", True),
+    )
+    if is_made
+}
+ALL_TABLES = list(TABLE_FILES.values()) if PARTS else []
+RAIN = [
+    *in_work("grids/{volume}{ending}", volume=VOLUMES, ending=[".csv", ""]),
+    *in_work("statistics/{part}.{ending}", part=PARTS, ending=["csv", "npz"]),
+]
+PRODUCTS = [
+    *ALL_TABLES,
+    *in_work("products/{product}", product=PAGES if PARTS else []),
+    *in_work("products/{product}", product=["compare"] if settings.compare and PARTS else []),
+    *in_work("products/cell_curves/{volume}", volume=HOME_VOLUMES if "cell_curves" in settings.products else []),
+    *in_work("products/gauges/{gauge}", gauge=list(GAUGES)),
+]
+# Every intermediate is a target, so that one that is missing is made again. They are in the order of their making.
+EVERY_OUTPUT = [
+    *in_work("downloads/{volume}.csv", volume=VOLUMES if IS_DOWNLOADED else []),
+    *RAIN,
+    *in_work("zones/{part}.{ending}", part=PARTS, ending=["gpkg", "csv", "npz"]),
+    *in_work("{stage}/{part}.csv", stage=["fits", "errors"] if settings.fit else [], part=PARTS),
+    *in_work("sweeps/{part}.csv", part=PARTS if settings.sweep else []),
+    *PRODUCTS,
+    (WORK / "summary.txt").as_posix(),
+]
+if workflow.is_main_process and (PARTS or GAUGES):
+    drop_unsealed(EVERY_OUTPUT)

@@ -1,0 +1,5 @@
+from zonefit.pipeline.job import job
+from zonefit.pipeline.products import write_product
+
+with job(snakemake) as this:
+    write_product(this.wildcards.product, this.tables, this.output.folder, this.work)
