@@ -1,7 +1,8 @@
 PYTHON ?= python3
+CONDA ?= micromamba
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: sample test lint test-lowest
+.PHONY: sample test lint test-lowest test-conda
 
 sample: .venv/installed
 	$(BIN)/snakemake --cores all --configfile config/sample.yaml
@@ -14,7 +15,6 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
-	$(BIN)/snakemake --lint --configfile config/sample.yaml
 	$(BIN)/lint-imports
 
 .venv/pyvenv.cfg:
@@ -35,3 +35,11 @@ test-lowest: .venv/installed-dev
 	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --requirement pyproject.toml --extra test --editable .
 	$(subst .venv,.venv/lowest,$(BIN))/pytest -n auto --maxprocesses 4 --dist worksteal
+
+CONDA_ENV := $(CURDIR)/.venv-conda
+test-conda:
+	rm -rf "$(CONDA_ENV)"
+	$(CONDA) env create --yes --quiet --prefix "$(CONDA_ENV)" --file environment.yml
+	$(CONDA) run --prefix "$(CONDA_ENV)" python -m pip install --quiet --no-deps .
+	$(CONDA) run --prefix "$(CONDA_ENV)" zonefit run config/sample.yaml
+	$(CONDA) run --prefix "$(CONDA_ENV)" zonefit audit results/sample

@@ -1,10 +1,9 @@
 # conda env create -f environment.yml && conda activate zonefit && pip install --no-deps .
 name: zonefit
-channels: [conda-forge, bioconda]
+channels: [conda-forge, nodefaults]
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.14
   - dask-core>=2025.1.0
-  - exactextract>=0.2.2
   - filelock>=3.16
   - geopandas>=1.0.1
   - jinja2>=3.1.4
@@ -26,10 +25,12 @@ dependencies:
   - rich>=13.9
   - scipy>=1.15.3
   - shapely>=2.1
-  - snakemake-minimal>=9.27
   - typer>=0.16
+  - urllib3>=2.6.3
   - xarray>=2025.1.0
   - xlsxwriter>=3.2
   - pip
   - pip:
+      - exactextract>=0.2.2 # conda-forge's does not solve beside pyogrio.
+      - snakemake>=9.27,<10 # Not on conda-forge.
       - XStatic-Leaflet>=1.9.3

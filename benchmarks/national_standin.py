@@ -20,8 +20,7 @@ from scipy import ndimage
 
 from zonefit.config.schema import Config
 from zonefit.geometry import near_longitude
-from zonefit.grids.noaa import VOLUMES, file_stem
-from zonefit.pipeline.plan import needed_keys
+from zonefit.grids.noaa import VOLUMES, file_stem, needed_keys
 from zonefit.regions.counties import county_outlines
 
 # West, south, east, north, cell size, EPSG code and nodata.

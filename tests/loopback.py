@@ -1,6 +1,7 @@
 """A server on loopback that stands in for NOAA's, and misbehaves on request."""
 
 import hashlib
+import math
 import threading
 import time
 from collections import defaultdict
@@ -12,11 +13,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 class Server(ThreadingHTTPServer):
     """Serves a folder. ``faults[name]`` lists what goes wrong with that file's next downloads."""
 
-    def __init__(self, folder, *, validators=("ETag", "Last-Modified"), head=True, delay_s=0.0):
+    def __init__(self, folder, *, validators=("ETag", "Last-Modified"), head=True, delay_s=0.0, limit=None):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.folder, self.validators, self.head, self.delay_s = folder, validators, head, delay_s
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.faults, self.fetched, self.is_down = defaultdict(list), [], False
+        self.limit, self.times, self.refused = limit, [], 0  # Requests, in seconds, and whether to send Retry-After.
         self.busy = self.most_busy = 0
         self.lock = threading.Lock()
 
@@ -39,6 +41,13 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _answer(self, body):
         server, path = self.server, self.server.folder / self.path.lstrip("/")
+        if server.limit and self._is_refused(*server.limit):
+            return
+        if path == server.folder:
+            links = "".join(f'<a href="{entry.name}/">{entry.name}/</a>' for entry in path.iterdir())
+            self.send_response(200)
+            self.end_headers()
+            return self.wfile.write(f'<a href="/pub/hdsc/">Parent Directory</a>{links}'.encode())
         with server.lock:
             server.busy += 1
             server.most_busy = max(server.most_busy, server.busy)
@@ -65,6 +74,21 @@ class _Handler(BaseHTTPRequestHandler):
         if body:
             server.fetched.append(path.name)
             self.wfile.write(content[: len(content) // 2] if fault == "cut" else content)
+
+    def _is_refused(self, most, seconds, says_when):
+        server, now = self.server, time.monotonic()
+        with server.lock:
+            server.times = [when for when in server.times if when > now - seconds]
+            if len(server.times) < most:
+                server.times.append(now)
+                return False
+            server.refused += 1
+            wait_s = math.ceil(server.times[0] + seconds - now)
+        self.send_response(429)
+        if says_when:
+            self.send_header("Retry-After", str(wait_s))
+        self.end_headers()
+        return True
 
     def log_message(self, *_):
         pass

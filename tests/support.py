@@ -2,11 +2,14 @@
 
 import contextlib
 import json
+import logging
 import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 import yaml
@@ -45,21 +48,58 @@ def write_config(folder, name="config.yaml", **settings):
 
 
 def run_pipeline(folder, threads=2, **settings):
-    """Run a config in this process, job by job, which is quicker than Snakemake. Returns the results folder."""
-    from zonefit.pipeline.jobs import do_job
-    from zonefit.pipeline.receipts import holds, receipt_path
+    """Run a config through the real rules and scripts, but all in this process, which spares each job its imports.
 
-    from zonefit.config.loading import load_config
-    from zonefit.pipeline.planning import make_plan
+    Returns the results folder, or raises the error that stopped the run.
+    """
+    from snakemake.api import SnakemakeApi
+    from snakemake.scheduling.greedy import SchedulerSettings
+    from snakemake.settings import types
 
-    path = write_config(folder, **settings)
-    with contextlib.chdir(folder):
-        plan, redone = make_plan(load_config([path])), set()
-        for job in plan.jobs.values():
-            if redone.intersection(job.needs) or not holds(receipt_path(plan, job)):
-                do_job(plan, job, threads)
-                redone.add(job.id)
-    return folder / plan.config.results
+    path, errors = write_config(folder, **settings), []
+
+    def in_this_process(_, script, **__):
+        try:
+            exec(compile(Path(script).read_bytes(), script, "exec"), {"__file__": script})
+        except BaseException as error:
+            errors.append(error.__context__ if isinstance(error, SystemExit) else error)
+            raise RuntimeError from None
+
+    def run():
+        with SnakemakeApi(types.OutputSettings(quiet={types.Quietness.ALL})) as api:
+            workflow = api.workflow(
+                types.ResourceSettings(cores=threads, nodes=1),
+                types.ConfigSettings(configfiles=[path]),
+                snakefile=ROOT / "Snakefile",
+            )
+            workflow.dag(types.DAGSettings(force_incomplete=True)).execute_workflow(
+                execution_settings=types.ExecutionSettings(lock=False, latency_wait=0),
+                scheduling_settings=types.SchedulingSettings(scheduler="greedy"),
+                scheduler_settings=SchedulerSettings(),
+                greedy_scheduler_settings=SchedulerSettings(),
+            )
+
+    with contextlib.ExitStack() as at_exit, contextlib.chdir(folder), pytest.MonkeyPatch.context() as patch:
+        patch.setattr("snakemake.script.PythonScript.execute_script", in_this_process)
+        patch.setattr("zonefit.pipeline.job.signal", Mock())
+        patch.setattr("zonefit.pipeline.workflow.atexit", Mock(register=at_exit.callback))
+        patch.setattr(logging.getLogger("zonefit"), "handlers", [])
+        patch.setattr(sys, "path", sys.path.copy())
+        patch.setattr(sys, "executable", sys.executable)
+        with ThreadPoolExecutor(1) as apart:  # From the event loop of any browser.
+            failure = apart.submit(run).exception()
+    if failure:
+        raise errors[0] if errors else failure.__context__ if isinstance(failure, SystemExit) else failure
+    return folder / settings.get("results", "out")
+
+
+def snakemake(folder, *flags, snakefile=ROOT / "Snakefile"):
+    """Run Snakemake as a user does. Both its streams are in ``stderr``."""
+    command = [sys.executable, "-m", "snakemake", "--snakefile", snakefile, "--cores", "8", *map(str, flags)]
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", check=False, timeout=300)
+    done.stderr += done.stdout
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
 
 
 def ozarks_settings(data, **zoning):

@@ -26,11 +26,11 @@ def test_the_public_surface_is_as_listed():
     assert present - listed == set(), "new: add it to surface.txt if it is meant to be kept for good"
 
 
-def test_the_manual_lists_the_api_and_every_config_key():
+def test_the_manual_lists_the_api_and_its_generated_parts_are_current():
     page = (ROOT / "docs/library.md").read_text(encoding="utf-8")
     first_cells = " ".join(re.findall(r"^\| (`.*?) \|", page, re.MULTILINE))
     assert sorted(re.findall(r"`(\w+)`", first_cells)) == zonefit.__all__
-    script = "from make_config_reference import *; assert PAGE.read_text(encoding='utf-8') == reference()"
+    script = "from generate import *; assert all(p.read_text(encoding='utf-8') == t for p, t in generated().items())"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT / "docs", check=False).returncode == 0
 
 

@@ -69,11 +69,13 @@ def test_a_git_url_makes_every_product(tmp_path):
 
 
 def test_environment_yml_agrees_with_pyproject():
-    *conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))
+    *conda, from_pip = environment["dependencies"]
+    assert environment["channels"] == ["conda-forge", "nodefaults"]
     renamed = {"dask-core": "dask[array]", "matplotlib-base": "matplotlib", "python-isal": "isal"}
-    renamed |= {"snakemake-minimal": "snakemake", "python-tzdata": "tzdata"}
+    renamed |= {"python-tzdata": "tzdata"}
     listed = {re.sub(r"^[\w-]+", lambda name: renamed.get(name[0], name[0]), line) for line in conda + from_pip["pip"]}
-    assert listed == {*PROJECT["dependencies"], f"python{PROJECT['requires-python']}", "pip"}
+    assert listed == {*PROJECT["dependencies"], f"python{PROJECT['requires-python']},<3.14", "pip"}
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from zonefit.geometry import polygons_of
 from zonefit.grids.lattice import Lattice
-from zonefit.regions.cells import cells_of
+from zonefit.regions.cells import by_rule, cells_of
 from zonefit.regions.field import RainField
 from zonefit.zoning.zones import Zone
 
@@ -25,7 +25,7 @@ def field_of(depths, outline=None, rule="covered"):
     _, nrows, ncols = depths.shape
     lattice = Lattice("EPSG:5070", 0.0, 1_500_000.0, 1000.0, 1000.0, ncols, nrows)
     outline = box(0, 0, ncols, nrows) if outline is None else polygons_of(outline)
-    cells = cells_of(outline, lattice, rule)
+    cells = by_rule(cells_of(outline, lattice), outline, rule)
     cells = cells.take(np.isfinite(depths[:, cells.rows, cells.cols]).all(axis=0))
     return RainField(outline, cells, depths[:, cells.rows, cells.cols], lattice, rule)
 

@@ -1,6 +1,5 @@
 """Writing files whole or not at all, and fingerprinting them."""
 
-import gzip
 import hashlib
 import json
 import re
@@ -10,6 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from isal import igzip, igzip_lib, isal_zlib
+
+# What damaged deflate data raises. The stubs of isal do not say that its error is an exception.
+DAMAGE: tuple[Any, ...] = (zlib.error, igzip_lib.IsalError, EOFError)
 
 
 @contextmanager
@@ -48,20 +52,25 @@ def read_json(path: Path) -> Any:
 
 def write_record(path: Path, value: Any) -> None:
     """JSON in gzip, whose checksum shows any damage."""
-    write_bytes(path, gzip.compress(json.dumps(value).encode(), compresslevel=1, mtime=0))
+    write_bytes(path, igzip.compress(json.dumps(value).encode(), compresslevel=1, mtime=0))
 
 
 def read_record(path: Path) -> Any:
     """The record, or None if it is missing or damaged."""
     try:
-        return json.loads(gzip.decompress(path.read_bytes()))
-    except (OSError, EOFError, ValueError, zlib.error):
+        return json.loads(igzip.decompress(path.read_bytes()))
+    except (OSError, ValueError, *DAMAGE):
         return None
 
 
 def sha256_of(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def checksum(content: bytes) -> str:
+    """Enough to show damage to a file of our own, and many times quicker than a hash."""
+    return f"{len(content)}-{isal_zlib.crc32(content)}"
 
 
 def fingerprint(*values: Any) -> str:

@@ -73,7 +73,7 @@ def reproject(geometry: G, source: str, target: str) -> G:
     if not (origin.is_geographic and crs_of(target).is_geographic):
         metres = _METRES_PER_DEGREE if origin.is_geographic else origin.axis_info[0].unit_conversion_factor
         geometry = shapely.segmentize(geometry, _LONGEST_EDGE_M / metres)
-    return shapely.transform(geometry, lambda xy: np.column_stack(transformed(*xy.T, source, target)))
+    return shapely.transform(geometry, lambda xy: np.column_stack(transformed(xy[:, 0], xy[:, 1], source, target)))
 
 
 def transformed(x: Any, y: Any, source: str, target: str) -> tuple[Any, Any]:

@@ -67,14 +67,14 @@ def test_a_gap_an_overlap_and_a_second_piece(forgery, world):
 
 @pytest.mark.parametrize("name", "ebd")
 def test_a_coefficient_off_by_five_percent_with_its_errors_made_to_match(world, monkeypatch, name):
-    from zonefit.pipeline import figures
+    from zonefit.zoning import fits
 
-    def fit(*arguments, true_fit=figures.fit_ebd):
+    def fit(*arguments, true_fit=fits.fit_ebd):
         coefficients = dict(zip("ebd", true_fit(*arguments), strict=True))
         coefficients[name][0, 1] *= 1.05
         return coefficients.values()
 
-    monkeypatch.setattr(figures, "fit_ebd", fit)
+    monkeypatch.setattr(fits, "fit_ebd", fit)
     (found,) = audit_results(world.run({"method": "none"})).differences
     assert (found.zone, found.check) == ("Zone-1", "optimum") and found.detail.startswith("PDS 100-year")
 

@@ -6,8 +6,8 @@ from support import ROOT
 from zonefit import ZonefitError
 from zonefit.config.loading import load_config
 from zonefit.config.schema import Config
+from zonefit.grids.noaa import needed_keys
 from zonefit.pipeline.choose_regions import choose_regions
-from zonefit.pipeline.plan import needed_keys, zoning_keys
 
 
 @pytest.fixture
@@ -21,12 +21,12 @@ def load(tmp_path):
 
 def test_texas_is_the_reports():
     config = load_config([ROOT / "config/config.yaml"])
-    (counties,) = choose_regions(config, by_state=False).shards.values()
+    (counties,) = choose_regions(config, by_state=False).parts.values()
     by_target = {target: {c.name for c in counties if c.target_pct == target} for target in (10, 15, 20)}
     assert by_target[20] == {"Brewster", "Hudspeth", "Culberson"}
     assert by_target[15] == {"Presidio", "Jeff Davis", "Pecos", "Edwards", "Terrell", "Val Verde", "Reeves", "Crockett"}
     assert len(by_target[10]) == 243
-    assert (len(zoning_keys(config)), len(needed_keys(config))) == (54, 168)
+    assert (sum(config.zoning.covers(*key[1:]) for key in needed_keys(config)), len(needed_keys(config))) == (108, 168)
 
 
 def test_a_config_survives_being_written_out():
@@ -46,7 +46,7 @@ zoning: {target_pct: 7.5%, targets: {01001: 5}, durations: [1 hr, 15 min, 60], m
     config = load(text, encoding)
     assert (config.results, config.units, config.series, config.zoning_series) == ("résultats", "si", ["ams"], "ams")
     assert config.zoning.durations == [15, 60]
-    (counties,) = choose_regions(config, by_state=False).shards.values()
+    (counties,) = choose_regions(config, by_state=False).parts.values()
     assert [(c.name, c.target_pct, c.max_zones) for c in counties] == [("Autauga", 5, 3), ("Baldwin", 7.5, 3)]
 
 

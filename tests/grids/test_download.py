@@ -17,8 +17,8 @@ def served(tmp_path):
     return write_volume(tmp_path / "noaa/tx").parent
 
 
-def sync(server, tmp_path, names=NAMES):
-    mirror = Mirror(server.url, tmp_path / "cache", timeout_s=1, retries=2)
+def sync(server, tmp_path, names=NAMES, timeout_s=1, retries=2):
+    mirror = Mirror(server.url, tmp_path / "cache", timeout_s=timeout_s, retries=retries)
     versions, notices = mirror.versions(names)
     server.fetched.clear()
     copies, changed = mirror.update(versions, lambda: None)
@@ -109,3 +109,26 @@ def test_one_servers_files_never_stand_in_for_anothers(served, tmp_path):
         second.is_down = True
         with pytest.raises(ServiceError, match="cache does not hold"):
             sync(second, tmp_path)
+
+
+def test_a_slow_server_gets_as_long_as_the_config_says(served, tmp_path):
+    with Server(served, delay_s=4.2) as server:
+        assert sync(server, tmp_path, NAMES[:1], timeout_s=30, retries=0) == ([], [])
+
+
+@pytest.mark.parametrize("says_when", [True, False])
+def test_a_rate_limit_is_waited_out_and_uses_no_retry(served, tmp_path, says_when):
+    with Server(served, limit=(10, 2, says_when)) as server:
+        assert sync(server, tmp_path, retries=0) == ([], [])
+    assert 0 < server.refused <= (8 if says_when else 40)
+
+
+def test_a_volume_that_our_table_lacks_is_named(served, tmp_path):
+    for name in ("ma/ma100yr24ha.zip", "sa/sa100yr24ha.zip", "papers/a.pdf"):
+        (served / name).parent.mkdir()
+        (served / name).write_bytes(b"PK")
+    with Server(served) as server:
+        mirror = Mirror(server.url, tmp_path / "cache", timeout_s=1, retries=0)
+        (notice,) = mirror.new_volumes(["tx"])
+        assert "does not know: ma." in notice and "grids.volumes" in notice
+        assert mirror.new_volumes(["tx", "ma"]) == []

@@ -5,10 +5,8 @@ import sys
 from invented import FEW_STORMS, scale_zip, snapshot, write_volume
 from loopback import Server
 from support import run_pipeline, write_config, zonefit
-from zonefit.pipeline.cleanup import RUNS_KEPT, run_lock
 
-from zonefit.config.loading import load_config
-from zonefit.pipeline.plan import run_folder
+from zonefit.pipeline.cache import RUNS_KEPT, History, lock
 
 SETTINGS = FEW_STORMS | {"regions": {"only": ["Travis"]}}
 
@@ -28,7 +26,7 @@ def test_two_runs_share_one_cache_at_once(tmp_path):
 def test_a_second_run_into_the_same_results_is_refused(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     config = write_config(tmp_path, grids={"sample": True})
-    with run_lock(run_folder(load_config([config]))):
+    with lock(History.of("cache", "out").folder):
         assert "Another run is writing out" in zonefit("run", config, ok=False).stderr
 
 

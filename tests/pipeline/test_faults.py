@@ -19,6 +19,16 @@ from zonefit import ZonefitError
 from zonefit.pipeline.swap import recover, replace_folder
 
 SETTINGS = FEW_STORMS | {"grids": {"folder": "grids"}, "regions": {"only": ["Travis", "Comal"]}}
+STAGES = (
+    "download_grids",
+    "convert_grids",
+    "measure_regions",
+    "zone_regions",
+    "fit_zones",
+    "write_tables",
+    "write_product",
+    "publish_results",
+)
 
 
 @pytest.fixture
@@ -42,7 +52,7 @@ def test_killed_at_each_stage_in_turn(project):
         (project / "grids").rename(project / "tx")
         settings = SETTINGS | {"grids": {"url": server.url}, "products": ["gpkg", "kml", "tables", "workbook"]}
         write_config(project, **settings)
-        for stage in ("download", "convert", "zone", "tables", "product", "publish"):
+        for stage in STAGES:
             command = [sys.executable, "-m", "zonefit", "run", "config.yaml"]
             run = psutil.Popen(command, cwd=project, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             while not (job := _job_of(run, stage)):
@@ -60,7 +70,7 @@ def test_killed_at_each_stage_in_turn(project):
 def _job_of(run, stage):
     for child in run.children(recursive=True):
         with contextlib.suppress(psutil.Error):
-            if any(Path(word).name.startswith(f"{stage}-") for word in child.cmdline()[2:3]):
+            if any(word.endswith(f".{stage}.py") for word in child.cmdline()[1:2]):
                 return child
 
 
@@ -105,10 +115,18 @@ def test_a_write_that_fails_at_any_point(project, monkeypatch, nth):
 
 
 @pytest.mark.parametrize(
-    "pattern", ["geotiff/*.tif", "geotiff/*.gz", "records/*", "runs/*/*.json", "runs/*/staged/*/*"]
+    "pattern",
+    [
+        "v1/geotiff/*.tif",
+        "v1/geotiff/*.gz",
+        "work/*/memos/*/*",
+        "work/*/*/TX.*",
+        "work/*/products/*/*",
+        "../.snakemake/zonefit/*.gz",
+    ],
 )
 def test_damaged_cached_files(project, pattern):
-    paths = list((project / "cache/v1").glob(pattern))
+    paths = list((project / "cache").glob(pattern))
     assert paths
     for path in paths:
         content = bytearray(path.read_bytes())

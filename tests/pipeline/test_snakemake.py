@@ -2,22 +2,13 @@
 
 import os
 import re
-import subprocess
-import sys
 
 import pytest
 from invented import FEW_STORMS, scale_zip, snapshot, table, write_volume
 from loopback import Server
-from support import ROOT, write_config, zonefit
+from support import ROOT, snakemake, write_config, zonefit
 
 SETTINGS = FEW_STORMS | {"regions": {"only": ["Travis", "Comal"]}}
-
-
-def snakemake(folder, *flags):
-    command = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--cores", "8", *flags]
-    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", check=False)
-    assert "Traceback" not in done.stderr, done.stderr
-    return done
 
 
 def test_a_rerun_follows_the_server(tmp_path):

@@ -1,5 +1,8 @@
 """Several states and volumes in one run. The grids are invented: flat, coarse, and different in each volume."""
 
+import re
+import zipfile
+
 import numpy as np
 import pytest
 import shapely
@@ -83,3 +86,46 @@ def test_one_failed_shard_costs_only_itself(noaa, tmp_path):
     (noaa / "ak/ak2yr30ma.zip").write_bytes(whole)
     mended = zonefit("run", config, cwd=tmp_path).stderr
     assert "AK: zoned 1 of 1" in mended and "TX: zoned" not in mended
+
+
+def repack(path, rename):
+    with zipfile.ZipFile(path) as archive:
+        members = {rename(name): archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in filter(None, members):
+            archive.writestr(name, members[name])
+
+
+def test_a_grid_named_ver3_with_no_prj_is_read_as_nad83(noaa, tmp_path):
+    repack(noaa / "tx/tx2yr30ma.zip", lambda name: name.replace(".asc", ".ver3") if ".asc" in name else None)
+    with Server(noaa) as server:
+        results = open_results(
+            run_pipeline(tmp_path, grids={"url": server.url}, regions={"only": "Bowie"}, **ONE_STORM)
+        )
+    assert results.layer("zones").crs == "EPSG:4269" and list(results.depths["mean"]) == [1]
+    assert "tx2yr30ma.zip hold no .prj, and are taken as NAD83" in results.manifest["warnings"][0]
+    assert audit_results(results.folder).zones_recomputed == 1
+
+
+def test_an_odd_file_loses_its_own_volumes_states_alone(noaa, tmp_path):
+    repack(noaa / "se/se2yr30ma.zip", lambda name: name if ".prj" in name else None)
+    with Server(noaa) as server:
+        settings = SETTINGS | {"grids": {"url": server.url}, "products": ["gpkg", "tables", "report"]}
+        results = open_results(run_pipeline(tmp_path, **settings))
+        with pytest.raises(ZonefitError, match="must hold one ASCII grid"):
+            run_pipeline(tmp_path, **settings | {"regions": {"only": "Miller, AR"}})
+    assert list(results.regions.region) == ["Aleutians West", "Fulton", "Bowie"]
+    assert any(re.match(r"Not covered: AR\. .*se2yr30ma.*must hold one", text) for text in results.manifest["warnings"])
+    assert results.regions.coverage_pct[2] < 70  # Texas stays, without the cells that the odd volume would fill.
+    assert audit_results(results.folder).differences == []
+
+
+def test_the_pacific_territories_take_their_own_volumes(tmp_path):
+    corners = {"gu": (144, 13), "as": (-172, -15), "nmi": (144, 14)}
+    for number, (volume, (west, south)) in enumerate(corners.items()):
+        rows = np.full((10, 10), 2000 + number)
+        write_grid(tmp_path / f"noaa/{volume}/{volume}2yr30ma.zip", rows, "EPSG:4269", west=west, south=south)
+    with Server(tmp_path / "noaa") as server:
+        results = run_pipeline(tmp_path, grids={"url": server.url}, regions={"states": ["GU", "AS", "MP"]}, **ONE_STORM)
+    means = table(results, "region_depths").merge(table(results, "regions"), on="region_id").groupby("state")["mean"]
+    assert means.unique().map(list).to_dict() == {"GU": [2.0], "AS": [2.001], "MP": [2.002]}

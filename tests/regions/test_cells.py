@@ -8,7 +8,7 @@ from shapely import MultiPolygon, box
 
 from zonefit.geometry import repaired
 from zonefit.grids.lattice import Lattice
-from zonefit.regions.cells import cells_of, coverage
+from zonefit.regions.cells import by_rule, cells_of, coverage
 from zonefit.regions.statistics import Statistics, meets
 
 COORDINATE = st.one_of(st.integers(-6, 6).map(float), st.floats(-6, 6).map(lambda x: round(x, 3)))
@@ -51,9 +51,10 @@ def test_weights_are_ground_area(lattice):
 
 def test_the_centre_rule_takes_whole_cells_and_never_none():
     lattice = Lattice("EPSG:5070", 0, 1, 1, 1, 3, 1)
-    cells = cells_of(MultiPolygon([box(0.4, 0, 2.25, 1)]), lattice, "centre")
+    wide, tiny = MultiPolygon([box(0.4, 0, 2.25, 1)]), MultiPolygon([box(0.1, 0.1, 0.2, 0.2)])
+    cells = by_rule(cells_of(wide, lattice), wide, "centre")
     assert (cells.cols.tolist(), cells.weights.tolist()) == ([0, 1], [1, 1])
-    assert len(cells_of(MultiPolygon([box(0.1, 0.1, 0.2, 0.2)]), lattice, "centre")) == 1
+    assert len(by_rule(cells_of(tiny, lattice), tiny, "centre")) == 1
 
 
 def test_error_measures_by_hand():

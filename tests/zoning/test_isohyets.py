@@ -151,7 +151,8 @@ def test_a_region_within_its_target_loads_no_compiler():
     code = """
 import sys, numpy as np, shapely
 from zonefit.regions.field import Cells, RainField
-from zonefit.zoning.isohyets import Goal, isohyet_zones, lower_bound
+from zonefit.zoning.bound import lower_bound
+from zonefit.zoning.isohyets import Goal, isohyet_zones
 field = RainField(shapely.box(0, 0, 1, 1), Cells(*np.zeros((2, 1), int), np.ones(1)), np.ones((1, 1)), None)
 zones = isohyet_zones(field, Goal(1)).zones
 print(len(zones), lower_bound(field, Goal(1)).count, {"numba", "scipy"} & set(sys.modules))

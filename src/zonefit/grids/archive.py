@@ -3,18 +3,15 @@
 import re
 import struct
 import zipfile
-import zlib
 from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from isal import isal_zlib
-from isal.igzip_lib import IsalError
+from isal import igzip_lib, isal_zlib
 
 from zonefit.errors import DamagedError, InputError, listed
+from zonefit.files import DAMAGE
 
 MOST_EXPANDED_BYTES = 1_000_000_000
-# What damaged deflate data raises. The stubs of isal do not say that its error is an exception.
-DAMAGE: tuple[Any, ...] = (zlib.error, IsalError, EOFError)
 SIDECARS = (".prj", ".asc.aux.xml")  # What an ASCII grid's CRS and scale come from.
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _MOST_SIDECAR_BYTES = 10_000_000
@@ -73,7 +70,7 @@ def _expand(path: Path, archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> byte
         stream.seek(info.header_offset)
         stream.seek(sum(_LOCAL_HEADER.unpack(stream.read(_LOCAL_HEADER.size))), 1)
         packed = stream.read(min(info.compress_size, path.stat().st_size))
-    content = isal_zlib.decompressobj(-zlib.MAX_WBITS).decompress(packed, info.file_size + 1)
+    content = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_DEFLATE).decompress(packed, info.file_size + 1)
     if len(content) != info.file_size or isal_zlib.crc32(content) != info.CRC:
         raise zipfile.BadZipFile(f"{info.filename} fails its checksum")
     return content

@@ -54,7 +54,7 @@ class AsciiGrid:
         from zonefit.grids.integers import parse_integers
 
         values = np.empty((self.header.lattice.nrows, self.header.lattice.ncols), np.int32)
-        if parse_integers(np.frombuffer(self._body, np.uint8), values.ravel()):
+        if parse_integers(self._body, values.ravel()):
             return values
         # GDAL would read a stray word as 0, and ignore surplus values, which shears a grid whose ncols is wrong.
         body = bytes(self._body)

@@ -1,6 +1,5 @@
 """Converting a volume's grids to GeoTIFFs in the cache, once for all the configs that share it."""
 
-import hashlib
 import logging
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
@@ -11,7 +10,7 @@ from typing import Any
 
 from zonefit.bundle import code_hash
 from zonefit.errors import InputError
-from zonefit.files import fingerprint, read_record, safe_name, sha256_of, write_bytes, write_record
+from zonefit.files import checksum, fingerprint, read_record, safe_name, sha256_of, write_bytes, write_record
 from zonefit.geometry import crs_of, transformer
 from zonefit.grids.folder import sidecars
 from zonefit.grids.geotiff import geotiff_bytes
@@ -34,7 +33,7 @@ def convert_volume(
     by_key: dict[GridKey, Row] = {}
     for grid in grids:
         first = by_key.setdefault(GridKey.of(grid), grid)
-        if first["geotiff_sha256"] != grid["geotiff_sha256"]:
+        if first["checksum"] != grid["checksum"]:
             raise InputError(
                 f"{first['path']} and {grid['path']} both hold the {GridKey.of(grid)} storm, with different values. "
                 "Keep one in the folder."
@@ -53,7 +52,7 @@ def _converted(volume: str, file: Row, cache: Path, unit: str | None, crs: str |
     key = fingerprint(code_hash("grids"), file["sha256"], [sha256_of(beside) for beside in sidecars(path)], unit, crs)
     geotiff = cache / "geotiff" / f"{safe_name(file_stem(volume, GridKey.of(file)))}-{key}.tif"
     known = read_record(geotiff.with_suffix(".json.gz"))
-    is_new = not (known and geotiff.is_file() and sha256_of(geotiff) == known["geotiff_sha256"])
+    is_new = not (known and geotiff.is_file() and checksum(geotiff.read_bytes()) == known["checksum"])
     if is_new:
         grid = GridFile(path, unit, crs).read()
         if (greatest := float(grid.values.max())) <= 0:
@@ -61,7 +60,7 @@ def _converted(volume: str, file: Row, cache: Path, unit: str | None, crs: str |
         content = geotiff_bytes(grid)
         write_bytes(geotiff, content)
         known = {
-            "geotiff_sha256": hashlib.sha256(content).hexdigest(),
+            "checksum": checksum(content),
             "lattice": asdict(grid.lattice),
             "declared_unit": grid.header.unit,
             "declares_crs": bool(grid.header.lattice.crs),

@@ -1,4 +1,4 @@
-"""Writing grids as tiled, compressed GeoTIFFs."""
+"""Writing grids as tiled GeoTIFFs."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,8 +11,9 @@ from rasterio.transform import Affine
 from zonefit.grids.lattice import Lattice
 from zonefit.grids.reading import NODATA, Grid
 
-# Small tiles, because zoning reads a few counties at a time. Level 1 is a few percent larger than 6, and far faster.
-_PROFILE = {"tiled": True, "blockxsize": 128, "blockysize": 128, "compress": "deflate", "zlevel": 1, "sparse_ok": True}
+# Small tiles, because zoning reads a few counties at a time. Tiles of nodata are left out. Deflate would save three
+# quarters of the space, and add a quarter to the time of a whole run.
+_PROFILE = {"tiled": True, "blockxsize": 128, "blockysize": 128, "sparse_ok": True}
 
 
 def _placement(lattice: Lattice) -> dict[str, Any]:
@@ -26,10 +27,10 @@ def geotiff_bytes(grid: Grid) -> bytes:
 
     The file is built in memory because GDAL only logs a full disk, where Python raises.
     """
-    values, whole = grid.values, grid.values.dtype.kind == "i"
-    if whole and values.max() <= np.iinfo(np.int16).max:
+    values = grid.values
+    if values.dtype.kind == "i" and values.max() <= np.iinfo(np.int16).max:
         values = values.astype(np.int16)
-    options = _placement(grid.lattice) | _PROFILE | {"predictor": 2 if whole else 3}
+    options = _placement(grid.lattice) | _PROFILE
     with MemoryFile() as memory:
         with memory.open(driver="GTiff", count=1, dtype=values.dtype, nodata=NODATA, **options) as dataset:
             dataset.scales, dataset.units = (grid.inches_per_value,), ("in",)

@@ -132,7 +132,8 @@ def _cleaned(values: NDArray, header: Header) -> tuple[NDArray, float]:
     if values.dtype.kind == "i" and header.offset == 0 and header.scale > 0:
         if header.nodata is not None and header.nodata > 0:
             values[values == header.nodata] = NODATA
-        np.putmask(values, values <= 0, NODATA)
+        if np.count_nonzero(values <= 0) > np.count_nonzero(values == NODATA):
+            np.putmask(values, values <= 0, NODATA)
         return values, header.scale
     depths = values.astype(np.float64) * header.scale + header.offset
     # A float32 nodata such as 3.4e38 may be written with fewer digits than it has.

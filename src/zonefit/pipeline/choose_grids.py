@@ -6,7 +6,7 @@ from typing import Any
 
 from zonefit.config.schema import NOAA_URL, Config
 from zonefit.errors import InputError, NoDataError, listed
-from zonefit.files import fingerprint, sha256_of
+from zonefit.files import sha256_of
 from zonefit.grids import noaa, sample
 from zonefit.grids.folder import Listing, sidecars
 from zonefit.grids.noaa import GridKey, needed_keys
@@ -144,10 +144,8 @@ def _in_folder(listing: Listing, volumes: list[str], needed: list[GridKey]) -> A
 
     def source(entry: tuple[GridKey, Path]) -> dict[str, Any]:
         key, path = entry
-        return key._asdict() | {
-            "path": path.as_posix(),
-            "version": fingerprint(*map(sha256_of, [path, *sidecars(path)])),
-        }
+        sha256, *beside = map(sha256_of, [path, *sidecars(path)])
+        return key._asdict() | {"origin": path.as_posix(), "path": path.as_posix(), "sha256": sha256, "beside": beside}
 
     with ThreadPoolExecutor(4) as pool:
         return {

@@ -65,7 +65,7 @@ def convert_grids(
 ) -> None:
     """Write a folder of GeoTIFFs, linked to the cache's, and its list ``out``.
 
-    ``files`` is a list of downloads, or each local file's storm and ``path``. ``reading`` holds the config's ``unit``,
+    ``files`` is a list of downloads, or rows like its own. ``reading`` holds the config's ``unit``,
     ``crs`` and ``pattern``. Unless the volume ``is_needed``, an odd file is no error: the list says why it is empty.
     """
     from zonefit.grids.conversion import convert_volume
@@ -74,12 +74,10 @@ def convert_grids(
     folder.mkdir(parents=True, exist_ok=True)
     # A run that shares the cache waits here, and then finds the work done.
     with lock(cache / f"convert-{safe_name(volume)}"), workers(threads) as pool:
-        if isinstance(files, Path):
-            entries = read_records(files)
-        else:
-            entries = list(pool.map(lambda file: _entry(GridKey.of(file), file["path"], Path(file["path"])), files))
         try:
-            rows = convert_volume(volume, entries, cache, reading, pool)
+            rows = convert_volume(
+                volume, read_records(files) if isinstance(files, Path) else files, cache, reading, pool
+            )
         except InputError as error:
             if is_needed or isinstance(error, DamagedError):
                 raise

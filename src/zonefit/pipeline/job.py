@@ -15,7 +15,7 @@ from typing import Any
 from filelock import FileLock
 
 from zonefit.errors import ZonefitError, exit_on_error, explain
-from zonefit.files import fingerprint, read_json, read_record, sha256_of, write_record
+from zonefit.files import checksum, fingerprint, read_json, read_record, write_record
 
 PLAN = "plan.json"
 
@@ -80,4 +80,4 @@ def _seal_of(output: str) -> Path:
 def _mark(output: str, files: list[str]) -> str:
     """Snakemake touches an output after its job, so that is known by its content, and the rest by size and date."""
     stats = [(stat.st_size, stat.st_mtime_ns) for stat in (Path(path).stat() for path in files)]
-    return fingerprint(Path(output).is_file() and sha256_of(Path(output)), stats)
+    return fingerprint(Path(output).is_file() and checksum(Path(output).read_bytes()), stats)

@@ -24,7 +24,7 @@ class Part(BaseModel):
 
 
 class Plan(BaseModel):
-    """A volume's files each have a storm, a ``path`` and a ``version``: their hash, or the server's validators."""
+    """A volume's files each have a storm, a ``path`` and either their hashes or the server's ``version``."""
 
     config: Config
     source: str = ""

@@ -27,9 +27,10 @@ def write_product(product: Literal["report", "workbook", "web"], tables: Path, o
     else:
         from zonefit.grids.volume import read_volumes
         from zonefit.products.report.folder import write_report
-        from zonefit.products.report.rain_maps import rain_maps
+        from zonefit.products.report.rain_maps import RainMap, rain_maps
 
-        zoning, crs, maps = Zoning(**results.manifest["config"]["zoning"]), results.layer("zones").crs.srs, {}
+        zoning, crs = Zoning(**results.manifest["config"]["zoning"]), results.layer("zones").crs.srs
+        maps: dict[str, RainMap] = {}
         with workers(1) as pool:
             for part in results.manifest["shards"]:
                 volumes = read_volumes([work / f"grids/{name}.csv" for name in part["volumes"]])

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import threading
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -71,6 +72,9 @@ def say(lines: Iterable[str]) -> None:
 
 
 def say_summary(summary: Path, since: float) -> None:
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):  # Exit would wait up to a second for the scheduler's idle ones.
+            thread.cancel()
     with suppress(OSError):
         if summary.stat().st_mtime >= since:
             say(["", "Done.", summary.read_text(encoding="utf-8").rstrip()])

@@ -17,7 +17,7 @@ from zonefit.regions.cells import CellRule
 from zonefit.regions.counties import COUNTY_CRS
 from zonefit.regions.gathering import survey_regions
 from zonefit.regions.names import RegionGoal
-from zonefit.regions.survey import read_surveys, write_surveys
+from zonefit.regions.survey import Name, Survey, read_surveys, write_surveys
 from zonefit.tabular.exact import write_records
 from zonefit.workers import workers
 from zonefit.zoning.figures import Surveyor
@@ -67,7 +67,8 @@ def zone_regions(
     from zonefit.zoning.layers import KINDS
     from zonefit.zoning.part import Part
 
-    (keys, surveys), rows, zones, crs = read_surveys(statistics), {}, {}, COUNTY_CRS
+    (keys, surveys), crs = read_surveys(statistics), COUNTY_CRS
+    rows, zones = dict[str, list](), dict[Name, Survey]()
     if surveys:
         part = Part(read_volumes(grids), keys, surveys, boundaries, zoning, memo, threads, dask_scheduler)
         rows, zones = part.zones(regions, published_zones(Path(zoning.keep)) if zoning.keep else None)
@@ -111,8 +112,8 @@ def fit_zones(
     errors: Path,
     *,
     fit: Fit,
-    zoning: Zoning,
-    targets_pct: dict[str, float],
+    zoning: Zoning | None = None,
+    targets_pct: dict[str, float] | None = None,
     threads: int = 1,
 ) -> None:
     """Write each zone's coefficients (b in in/h) to ``out``, and how far they are from its rain to ``errors``."""
@@ -121,6 +122,8 @@ def fit_zones(
     (keys, zones), curves, measured = read_surveys(depths), [], []
     if zones:
         volumes = read_volumes(grids)
+        zoning = zoning or Zoning()
+        targets_pct = {code: zoning.target_pct for code, _ in zones} | (targets_pct or {})
         fits = ZoneFits(zones, Surveyor(zoning, keys, volumes[0].lattice), fit)
         with workers(threads) as pool:
             curves, measured = fits.coefficients(), fits.errors(targets_pct, volumes, pool)

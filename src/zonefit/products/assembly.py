@@ -46,11 +46,11 @@ class Assembly:
             name = row["region_id"], row["zone"]
             row |= measured.get(name, {}) | self._depths(keys, surveys[name]) | {"curves": curves[name]}
             row["flags"] = flags.joined("" if row["meets_target"] else flags.OVER_TARGET, row.get("flags", ""))
-        for name, rows in layers.items():
-            self.rows[name] += [
+        for layer, rows in layers.items():
+            self.rows[layer] += [
                 rounded(row) | {"shape": self._moved(row["shape"], crs), "source": self._source} for row in rows
             ]
-            self.rows[name].sort(key=lambda row: row["region_id"])
+            self.rows[layer].sort(key=lambda row: row["region_id"])
 
     def _depths(self, keys: Sequence[GridKey], survey: Survey) -> Row:
         depths = np.array(list(vars(survey.statistics).values())) * FROM_INCHES[self._units]

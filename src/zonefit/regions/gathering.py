@@ -43,7 +43,7 @@ def survey_regions(
     A cell counts where it is valid in every grid. Where it is not, it takes all its depths from the first later volume
     whose cell under its centre is.
     """
-    lattice, surveys = volumes[0].lattice, {}
+    lattice, surveys = volumes[0].lattice, dict[str, Survey]()
     if len(volumes) == 1:
         extent = shapely.box(0, 0, lattice.ncols, lattice.nrows)
         outlines = {code: outline for code, outline in outlines.items() if extent.intersects(outline.envelope)}
@@ -60,13 +60,20 @@ def survey_regions(
             theirs = _borrowed(volume, lattice, keys, rows[gaps], cols[gaps], pool)
             whole = ~np.isnan(theirs.sum(axis=0))
             depths[:, gaps[whole]], source[gaps[whole]] = theirs[:, whole], number
-        for code, span in spans.items():
-            if (valid := source[span] >= 0).any():
-                own = depths[:, span] if valid.all() else depths[:, span].compress(valid, axis=1)
-                area_km2, dropped = float(ground[code].weights.sum()), int((patchy[span] & ~valid).sum())
-                surveys[code] = Survey.of(cells[code], source[span], own, area_km2, dropped)
-        depths = own = None  # type: ignore[assignment]  # Free this batch before the next is read.
+        own = {code: span for code, span in spans.items() if (source[span] >= 0).any()}
+        arguments = (
+            (cells[code], source[span], depths[:, span], ground[code], patchy[span]) for code, span in own.items()
+        )
+        surveys |= dict(zip(own, pool.map(_survey, arguments), strict=True))
+        depths = np.empty(0, np.float32)  # Free this batch before the next is read.
     return dict(sorted(surveys.items()))
+
+
+def _survey(area: tuple[Cells, NDArray, NDArray, Cells, NDArray]) -> Survey:
+    cells, source, depths, ground, patchy = area
+    valid = source >= 0
+    depths = depths.copy() if valid.all() else depths.compress(valid, axis=1)
+    return Survey.of(cells, source, depths, float(ground.weights.sum()), int((patchy & ~valid).sum()))
 
 
 def survey_part(whole: Survey, rain: RainField, outline: MultiPolygon) -> Survey:

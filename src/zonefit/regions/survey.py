@@ -7,14 +7,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from zonefit.files import replacing
+from zonefit.files import replacing, write_text
 from zonefit.grids.noaa import GridKey
 from zonefit.regions.cells import Cells
 from zonefit.regions.statistics import Statistics
-from zonefit.tabular.exact import read_lines, write_lines
+from zonefit.tabular.writer import rows_text
 
 Name = tuple[str, str]  # A region's code and a zone's name, which is empty for the whole region.
-_HEADER = ("region_id", "zone", *GridKey._fields, "mean_in", "min_in", "max_in", "min_cell", "max_cell", "volume")
 
 
 @dataclass(frozen=True)
@@ -43,42 +42,38 @@ class Survey:
 
 
 def write_surveys(path: Path, keys: Sequence[GridKey], surveys: Mapping[Name, Survey], volume: str) -> None:
-    """A CSV line for each area and grid, and beside it an .npz of the areas' cells, one area after another."""
-    lines = (
-        (*name, *key, *figures, volume)
-        for name, one in surveys.items()
-        for key, *figures in zip(
-            keys, *(each.tolist() for each in (*vars(one.statistics).values(), one.driest, one.wettest)), strict=True
-        )
-    )
-    write_lines(path, _HEADER, lines)
-    each, empty = list(surveys.values()), np.zeros(0, np.int8)
+    """A CSV line for each area and grid. The .npz beside it holds the same unrounded, and the areas' cells in turn."""
+    each, empty, storms = list(surveys.values()), np.zeros(0, np.int8), rows_text(keys).splitlines()
+    depths = np.array([list(vars(one.statistics).values()) for one in each])
+    lines = [rows_text([["volume", "region_id", "zone", *GridKey._fields, "mean_in", "min_in", "max_in"]])]
+    for name, own in zip(surveys, depths, strict=True):
+        start = rows_text([[volume, *name]])[:-1].replace("%", "%%")
+        lines.append("".join([f"{start},{storm},%.5g,%.5g,%.5g\n" for storm in storms]) % tuple(own.T.ravel().tolist()))
+    write_text(path, "".join(lines))
     arrays = {
-        "count": [len(one.cells) for one in each],
-        "row": np.concatenate([empty, *(one.cells.rows for one in each)], dtype=np.int32),
-        "col": np.concatenate([empty, *(one.cells.cols for one in each)], dtype=np.int32),
-        "weight": np.concatenate([empty, *(one.cells.weights for one in each)]),
-        "volume": np.concatenate([empty, *(one.volume for one in each)]),
-        "extent": [(one.coverage_pct, one.area_km2, one.patchy_cells) for one in each],
+        "name": list(surveys),
+        "storm": [[key.series, repr(key.ari_yr), repr(key.duration_min)] for key in keys],
+        "mean_min_max_in": depths,
+        "driest_wettest_cell": [(one.driest, one.wettest) for one in each],
+        "coverage_area_patchy": [(one.coverage_pct, one.area_km2, one.patchy_cells) for one in each],
+        "cell_count": [len(one.cells) for one in each],
+        "cell_row": np.concatenate([empty, *(one.cells.rows for one in each)], dtype=np.int32),
+        "cell_col": np.concatenate([empty, *(one.cells.cols for one in each)], dtype=np.int32),
+        "cell_weight": np.concatenate([empty, *(one.cells.weights for one in each)]),
+        "cell_volume": np.concatenate([empty, *(one.volume for one in each)]),
     }
     with replacing(path.with_suffix(".npz")) as temporary:
         np.savez(temporary, **arrays)  # type: ignore[arg-type]
 
 
 def read_surveys(path: Path) -> tuple[list[GridKey], dict[Name, Survey]]:
-    lines = read_lines(path)[1:]
-    if not lines:
-        return [], {}
     with np.load(path.with_suffix(".npz")) as arrays:
-        ends, extents = arrays["count"].cumsum()[:-1], arrays["extent"].tolist()
-        rows, cols = (np.split(arrays[name].astype(np.int64), ends) for name in ("row", "col"))
-        weights, volumes = (np.split(arrays[name], ends) for name in ("weight", "volume"))
-    size = len(lines) // len(extents)
-    figures = np.array([line[5:10] for line in lines]).reshape(-1, size, 5).transpose(0, 2, 1)
-    surveys = {
-        (line[0], line[1]): Survey(Cells(*cells), volume, Statistics(*own[:3]), *own[3:].astype(np.int64), *extent)
-        for line, own, extent, volume, *cells in zip(
-            lines[::size], figures, extents, volumes, rows, cols, weights, strict=True
-        )
+        keys, ends = list(map(GridKey.of, arrays["storm"].tolist())), arrays["cell_count"].cumsum().astype(int)
+        rows, cols = (np.split(arrays[name].astype(np.int64), ends)[:-1] for name in ("cell_row", "cell_col"))
+        weights, volumes = (np.split(arrays[name], ends)[:-1] for name in ("cell_weight", "cell_volume"))
+        figures = arrays["mean_min_max_in"], arrays["driest_wettest_cell"], arrays["coverage_area_patchy"].tolist()
+        areas = zip(arrays["name"].tolist(), map(Cells, rows, cols, weights), volumes, *figures, strict=True)
+    return keys, {
+        (code, zone): Survey(cells, volume, Statistics(*depths), driest, wettest, *extent)
+        for (code, zone), cells, volume, depths, (driest, wettest), extent in areas
     }
-    return [GridKey.of(line[2:5]) for line in lines[:size]], surveys

@@ -37,7 +37,12 @@ class ZoneLayers:
         self, region: RegionGoal, outline: MultiPolygon, whole: Survey, zoned: Zoned, rain: RainField | None
     ) -> None:
         """``rain`` holds every grid. A region that is simply left whole needs none."""
-        named = {"region_id": region.id, "region": region.name, "state": region.state, "target_pct": region.target_pct}
+        named: dict[str, Any] = {
+            "region_id": region.id,
+            "region": region.name,
+            "state": region.state,
+            "target_pct": region.target_pct,
+        }
         zoning, shape, is_met = zoned.zoning, self._on_map(outline), True
         custom = {zone.name: survey_part(whole, rain, zone.outline) for zone in zoned.custom if rain}
         for zone in zoning.zones:
