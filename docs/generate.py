@@ -60,6 +60,7 @@ def as_written(node: Any) -> Any:
         return list(map(as_written, node))
     if not isinstance(node, dict):
         return node
+    node = {"exclusiveMinimum" if key == "gt" else "minimum" if key == "ge" else key: node[key] for key in node}
     node = {key: as_written(value) for key, value in node.items() if key != "title"}
     notes = {key: node[key] for key in ("description", "default") if key in node}
     bare = {key: value for key, value in node.items() if key not in notes}

@@ -60,6 +60,7 @@ def run_pipeline(folder, threads=2, **settings):
 
     def in_this_process(_, script, **__):
         try:
+            patch.setattr(sys, "path", list(dict.fromkeys(sys.path)))  # Each script appends all of it again.
             exec(compile(Path(script).read_bytes(), script, "exec"), {"__file__": script})
         except BaseException as error:
             errors.append(error.__context__ if isinstance(error, SystemExit) else error)

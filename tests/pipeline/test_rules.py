@@ -119,9 +119,8 @@ def test_the_work_folder_cannot_be_one_with_a_users_files(tmp_path):
 
 
 def test_snakemakes_linter_asks_only_for_the_conda_environment_that_no_job_would_use(tmp_path):
-    output = snakemake(tmp_path, "--configfile", ROOT / "config/sample.yaml", "--lint", "json").stderr
-    found = json.JSONDecoder().raw_decode(output[output.index("{") :])[0]
-    titles = {lint["title"] for entry in found["snakefiles"] + found["rules"] for lint in entry["lints"]}
+    output = snakemake(tmp_path, "--configfile", ROOT / "config/sample.yaml", "--lint").stderr
+    titles = set(re.findall(r"\* (.*):", output))
     assert titles == {"Specify a conda environment or container for each rule."}
 
 

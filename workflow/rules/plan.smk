@@ -1,6 +1,7 @@
 # What the config comes to, and the names that the rules share. A part is a state, or the user's file of regions.
 
 import re
+from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
@@ -11,7 +12,7 @@ from zonefit.pipeline.workflow import drop_unsealed, say_errors, say_summary, st
 from zonefit.regions.names import region_label
 from zonefit.workers import usable_cores
 
-plan = start(config, list(workflow.configfiles), is_imported=IS_IMPORTED, is_main_process=workflow.is_main_process)
+plan = start(config, list(map(Path, workflow.configfiles)), is_imported=IS_IMPORTED, is_main_process=workflow.is_main_process)
 settings = plan.config
 
 WORK = settings.work_folder

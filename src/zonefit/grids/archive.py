@@ -32,6 +32,8 @@ def read_zipped_grid(path: Path) -> Zipped:
                 for info in archive.infolist()
                 if not PurePosixPath(info.filename).name.startswith(".")
             }
+            if any(info.header_offset < 0 for info in members.values()):
+                raise zipfile.BadZipFile("its directory is damaged")
             grids = [name for name in members if name.suffix in (".asc", ".tif", ".tiff")]
             grids = grids or [name for name, info in members.items() if _starts_as_a_grid(archive, info)]
             if len(grids) != 1:
@@ -59,8 +61,6 @@ def _starts_as_a_grid(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bool:
 
 
 def _expand(path: Path, archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
-    if info.header_offset < 0:
-        raise zipfile.BadZipFile("its directory is damaged")
     if info.compress_type == zipfile.ZIP_STORED:
         return archive.read(info)
     if info.compress_type != zipfile.ZIP_DEFLATED or info.flag_bits & 1:

@@ -50,12 +50,13 @@ class AsciiGrid:
             raise self._wrong_count("fewer")
 
     def values(self) -> NDArray:
-        """Values shaped (row, column), north first: int32 where all are whole, else float64."""
+        """Values shaped (row, column), north first: integers where all are whole, else float64."""
         from zonefit.grids.integers import parse_integers
 
-        values = np.empty((self.header.lattice.nrows, self.header.lattice.ncols), np.int32)
-        if parse_integers(self._body, values.ravel()):
-            return values
+        for kind in (np.int16, np.int32):
+            values = np.empty((self.header.lattice.nrows, self.header.lattice.ncols), kind)
+            if parse_integers(self._body, values.ravel()):
+                return values
         # GDAL would read a stray word as 0, and ignore surplus values, which shears a grid whose ncols is wrong.
         body = bytes(self._body)
         if word := _NOT_A_NUMBER.search(body):

@@ -40,7 +40,10 @@ def convert_volume(
             )
     warnings = "\n".join(_warnings(settings, list(by_key.values())))
     return [
-        {name: grid[name] for name in (*GridKey._fields, "origin", "path", "sha256", "cached")}
+        {
+            name: grid[name]
+            for name in (*GridKey._fields, "origin", "path", "sha256", "cached", "kind", "inches_per_value")
+        }
         | asdict(lattice)
         | {"warnings": warnings if grid is grids[0] else ""}
         for grid in by_key.values()
@@ -62,6 +65,8 @@ def _converted(volume: str, file: Row, cache: Path, unit: str | None, crs: str |
         known = {
             "checksum": checksum(content),
             "lattice": asdict(grid.lattice),
+            "kind": grid.values.dtype.name,
+            "inches_per_value": grid.inches_per_value,
             "declared_unit": grid.header.unit,
             "declares_crs": bool(grid.header.lattice.crs),
             "greatest_in": greatest * grid.inches_per_value,

@@ -1,6 +1,7 @@
-"""Writing grids as tiled GeoTIFFs."""
+"""Writing grids as tiled, compressed GeoTIFFs."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,11 @@ from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from zonefit.grids.lattice import Lattice
-from zonefit.grids.reading import NODATA, Grid
+from zonefit.grids.reading import Grid
+from zonefit.grids.tiles import NODATA, TILE, with_tiles
 
-# Small tiles, because zoning reads a few counties at a time. Tiles of nodata are left out. Deflate would save three
-# quarters of the space, and add a quarter to the time of a whole run.
-_PROFILE = {"tiled": True, "blockxsize": 128, "blockysize": 128, "sparse_ok": True}
+_PROFILE = {"tiled": True, "blockxsize": TILE, "blockysize": TILE, "compress": "deflate", "sparse_ok": True}
+_PROFILE |= {"bigtiff": "no", "endianness": "little"}
 
 
 def _placement(lattice: Lattice) -> dict[str, Any]:
@@ -27,14 +28,15 @@ def geotiff_bytes(grid: Grid) -> bytes:
 
     The file is built in memory because GDAL only logs a full disk, where Python raises.
     """
-    values = grid.values
-    if values.dtype.kind == "i" and values.max() <= np.iinfo(np.int16).max:
-        values = values.astype(np.int16)
-    options = _placement(grid.lattice) | _PROFILE
+    return with_tiles(_empty_geotiff(grid.lattice, grid.values.dtype, grid.inches_per_value), grid.values)
+
+
+@lru_cache
+def _empty_geotiff(lattice: Lattice, kind: np.dtype, inches_per_value: float) -> bytes:
+    options = _placement(lattice) | _PROFILE | {"predictor": 2 if kind.kind == "i" else 1}
     with MemoryFile() as memory:
-        with memory.open(driver="GTiff", count=1, dtype=values.dtype, nodata=NODATA, **options) as dataset:
-            dataset.scales, dataset.units = (grid.inches_per_value,), ("in",)
-            dataset.write(values[None])
+        with memory.open(driver="GTiff", count=1, dtype=kind, nodata=NODATA, **options) as dataset:
+            dataset.scales, dataset.units = (inches_per_value,), ("in",)
         return memory.read()
 
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 _EACH_BYTE = 0x0101010101010101
 
 
-def parse_integers(text: memoryview, out: NDArray[np.int32]) -> bool:
-    """Fill ``out``. False unless the text is exactly that many plain integers of up to seven digits."""
+def parse_integers(text: memoryview, out: NDArray) -> bool:
+    """Fill ``out``. False unless the text is exactly that many plain integers of up to seven digits, which all fit it."""
     # The kernel reads eight bytes at a time, so it stops short of the end, which is then padded.
     place, count = _parse(_words(text), max(len(text) - 16, 0), out, 0)
     if count >= 0:
@@ -23,7 +23,7 @@ def _words(text: memoryview | bytes) -> NDArray[np.uint64]:
 
 
 @njit(nogil=True, cache=True)
-def _parse(words: NDArray[np.uint64], end: int, out: NDArray[np.int32], count: int) -> tuple[int, int]:
+def _parse(words: NDArray[np.uint64], end: int, out: NDArray, count: int) -> tuple[int, int]:
     """Read the numbers that start before ``end``. Returns the next place and the count so far, or -1 for bad text."""
     place = 0
     while place < end:
@@ -45,7 +45,10 @@ def _parse(words: NDArray[np.uint64], end: int, out: NDArray[np.int32], count: i
             digits <<= uint64(64) - uint64(8) * length
             digits = (digits * uint64(10) + (digits >> uint64(8))) & uint64(0x00FF00FF00FF00FF)
             digits = (digits * uint64(100) + (digits >> uint64(16))) & uint64(0x0000FFFF0000FFFF)
-            out[uint64(count)] = sign * np.int32(digits * uint64(10_000) + (digits >> uint64(32)))
+            value = sign * np.int32(digits * uint64(10_000) + (digits >> uint64(32)))
+            out[uint64(count)] = value
+            if out[uint64(count)] != value:
+                return place, -1
             count += 1
         place += np.int64(length) + 1  # type: ignore[assignment]
     return place, count

@@ -22,9 +22,9 @@ from zonefit.grids.ascii import AsciiGrid
 from zonefit.grids.folder import sidecars
 from zonefit.grids.header import Header, UnusableGrid, header_of, standard_crs
 from zonefit.grids.lattice import Lattice
+from zonefit.grids.tiles import NODATA
 from zonefit.units import inches_per
 
-NODATA = -9
 _EVERYTHING = slice(None)
 
 
@@ -56,8 +56,8 @@ class GridFile:
         with self._open() as (header, _):
             return self._placed(header.lattice)
 
-    def read(self, rows: slice = _EVERYTHING, cols: slice = _EVERYTHING, picks: NDArray | None = None) -> Grid:
-        """The whole grid, a block of it, or the cells at some flat positions in that block."""
+    def read(self, rows: slice = _EVERYTHING, cols: slice = _EVERYTHING) -> Grid:
+        """The whole grid, or a block of it."""
         with self._open() as (header, source):
             lattice = self._placed(header.lattice)
             (top, bottom, _), (left, right, _) = rows.indices(lattice.nrows), cols.indices(lattice.ncols)
@@ -70,8 +70,7 @@ class GridFile:
                 values = source.read(1, window=window)
                 if MaskFlags.per_dataset in source.mask_flag_enums[0]:
                     values = np.where(source.read_masks(1, window=window), values, np.nan)
-        values = values[::-1] if header.south_first else values
-        values, scale = _cleaned(values if picks is None else values.take(picks), header)
+        values, scale = _cleaned(values[::-1] if header.south_first else values, header)
         return Grid(values, scale * self._inches_per_unit(header), lattice, header)
 
     def _inches_per_unit(self, header: Header) -> float:
@@ -134,7 +133,9 @@ def _cleaned(values: NDArray, header: Header) -> tuple[NDArray, float]:
             values[values == header.nodata] = NODATA
         if np.count_nonzero(values <= 0) > np.count_nonzero(values == NODATA):
             np.putmask(values, values <= 0, NODATA)
-        return values, header.scale
+        return values.astype(np.int16) if values.itemsize != 2 and values.max(
+            initial=0
+        ) < 2**15 else values, header.scale
     depths = values.astype(np.float64) * header.scale + header.offset
     # A float32 nodata such as 3.4e38 may be written with fewer digits than it has.
     valid = (depths > 0) & (depths < 1e30) & (values != header.nodata)

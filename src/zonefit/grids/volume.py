@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
-from itertools import repeat
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from zonefit.grids.lattice import Lattice
 from zonefit.grids.noaa import GridKey
+from zonefit.grids.tiles import Picks, read_cells
 from zonefit.tabular.exact import read_records
 
 
@@ -19,27 +19,26 @@ from zonefit.tabular.exact import read_records
 class Volume:
     files: Mapping[GridKey, Path]
     lattice: Lattice
-    name: str = ""
-    listed: list[dict[str, Any]] = field(default_factory=list)
+    name: str
+    listed: list[dict[str, Any]]
 
-    def depths_at(self, keys: Sequence[GridKey], rows: NDArray, cols: NDArray, pool: Executor) -> NDArray[np.float32]:
-        """Inches shaped (key, cell), NaN over nodata and past the edges."""
+    def depths_at(
+        self, keys: Sequence[GridKey], rows: NDArray, cols: NDArray, pool: Executor, room: NDArray | None = None
+    ) -> NDArray[np.float32]:
+        """Inches shaped (key, cell), NaN over nodata and past the edges. They are put in ``room`` if it is given."""
         inside = (rows >= 0) & (rows < self.lattice.nrows) & (cols >= 0) & (cols < self.lattice.ncols)
         if not inside.any():
             return np.full((len(keys), len(rows)), np.nan, np.float32)
-        down, across = (slice(axis[inside].min(), axis[inside].max() + 1) for axis in (rows, cols))
-        picks = ((rows - down.start) * (across.stop - across.start) + cols - across.start) * inside
-        depths = np.empty((len(keys), len(rows)), np.float32)
-        for row, values in enumerate(pool.map(read_cells, map(self.files.get, keys), repeat((down, across, picks)))):
+        picks = Picks.of(rows * inside, cols * inside, self.lattice.ncols)
+        by_key, shape = {GridKey.of(row): row for row in self.listed}, (len(keys), len(rows))
+        depths = np.empty(shape, np.float32) if room is None else room[: shape[0] * shape[1]].reshape(shape)
+        stored = ([by_key[key][name] for key in keys] for name in ("kind", "inches_per_value"))
+        for row, values in enumerate(
+            pool.map(read_cells, [self.files[key] for key in keys], *stored, [picks] * len(keys))
+        ):
             depths[row] = values
         depths[:, ~inside] = np.nan
         return depths
-
-
-def read_cells(path: Path, where: tuple[slice, slice, NDArray]) -> NDArray[np.float32]:
-    from zonefit.grids.reading import GridFile
-
-    return GridFile(path).read(*where).depths_in()
 
 
 def read_volume(path: Path) -> Volume | str:

@@ -19,8 +19,7 @@ from zonefit.regions.survey import Survey
 
 K = TypeVar("K", bound=Hashable)
 MOST_REGION_CELLS = 50_000_000
-_BATCH_VALUES = 100_000_000  # 400 MB of depths.
-_BATCH_BLOCK_CELLS = 4_000_000
+_BATCH_VALUES = 45_000_000  # 180 MB of depths.
 
 
 def check_sizes(outlines: Mapping[str, MultiPolygon]) -> None:
@@ -50,8 +49,11 @@ def survey_regions(
     check_sizes(outlines)
     ground = {code: cells_of(outline, lattice) for code, outline in outlines.items()}
     cells = {code: by_rule(own, outlines[code], rule) for code, own in ground.items() if len(own)}
-    for spans, rows, cols in _batches(cells, len(keys)):
-        depths = volumes[0].depths_at(keys, rows, cols, pool)
+    batches = list(_batches(cells, len(keys)))
+    # Fresh memory for each batch would cost as much as measuring it.
+    room = np.empty(len(keys) * max((len(rows) for _, rows, _ in batches), default=0), np.float32)
+    for spans, rows, cols in batches:
+        depths = volumes[0].depths_at(keys, rows, cols, pool, room)
         source = -np.isnan(depths.sum(axis=0)).astype(np.int8)
         patchy = source < 0
         patchy[source < 0] = ~np.isnan(depths[:, source < 0]).all(axis=0)
@@ -64,8 +66,7 @@ def survey_regions(
         arguments = (
             (cells[code], source[span], depths[:, span], ground[code], patchy[span]) for code, span in own.items()
         )
-        surveys |= dict(zip(own, pool.map(_survey, arguments), strict=True))
-        depths = np.empty(0, np.float32)  # Free this batch before the next is read.
+        surveys |= dict(zip(own, pool.map(_survey, list(arguments)), strict=True))
     return dict(sorted(surveys.items()))
 
 
@@ -82,7 +83,7 @@ def survey_part(whole: Survey, rain: RainField, outline: MultiPolygon) -> Survey
     cells = by_rule(ground, outline, rain.rule)
     index = rain.find(cells)
     source = np.where(index >= 0, whole.volume[index], -1).astype(np.int8)
-    return Survey.of(cells, source, rain.depths_in[:, index[index >= 0]], float(ground.weights.sum()))
+    return Survey.of(cells, source, rain.depths_in.take(index[index >= 0], axis=1), float(ground.weights.sum()))
 
 
 def depths_of(
@@ -112,7 +113,7 @@ def _batches(cells: Mapping[K, Cells], grids: int) -> Iterator[tuple[dict[K, sli
         names = pending.pop()
         box, ends = np.array([boxes[name] for name in names]), np.cumsum([len(cells[name]) for name in names])
         extent = box[:, 2:].max(axis=0) - box[:, :2].min(axis=0)
-        if len(names) == 1 or (ends[-1] * grids <= _BATCH_VALUES and extent.prod() <= _BATCH_BLOCK_CELLS):
+        if len(names) == 1 or ends[-1] * grids <= _BATCH_VALUES:
             spans = {name: slice(end - len(cells[name]), end) for name, end in zip(names, ends, strict=True)}
             yield spans, np.concatenate([cells[n].rows for n in names]), np.concatenate([cells[n].cols for n in names])
         else:
