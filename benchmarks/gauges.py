@@ -1,6 +1,6 @@
 """`zonefit gauge` from file to report: on invented long records, and on Goerlitz beside idf-analysis.
 
-    python benchmarks/gauges.py [--peer-python PYTHON] [--no-dense]
+    python benchmarks/gauges.py GOERLITZ.csv.gz [--peer-python PYTHON] [--no-dense]
 
 The invented records are random storms, and say nothing of any place. Each figure is a whole process, start-up included.
 """
@@ -15,7 +15,6 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-GOERLITZ = Path(__file__).resolve().parents[2] / "shared/data/gauges/goerlitz_5min_wet_and_missing_rows.csv.gz"
 DURATIONS_MIN = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320]
 # The peer makes a depth table from the same file and durations, with no limits or report.
 PEER = f"""
@@ -87,6 +86,7 @@ def measure(label: str, command: list[str | Path], repeats: int = 1) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("goerlitz", type=Path, help="the 5-minute record")
     parser.add_argument("--peer-python", default=sys.executable, help="a Python that has idf-analysis")
     parser.add_argument("--no-dense", action="store_true", help="skip the 1 GB file")
     arguments = parser.parse_args()
@@ -99,8 +99,10 @@ def main() -> None:
             write_series(path, 100, dense=dense)
             rows = "every minute" if dense else "wet minutes"
             measure(f"Invented, 100 years at 1 minute, {rows} ({path.stat().st_size / 1e6:.0f} MB)", [*gauge, path])
-        ours = measure("Goerlitz, 30 years at 5 minutes: zonefit", [*gauge, GOERLITZ], 3)
-        theirs = measure("Goerlitz: idf-analysis, to a depth table", [arguments.peer_python, "-c", PEER, GOERLITZ], 3)
+        ours = measure("Goerlitz, 30 years at 5 minutes: zonefit", [*gauge, arguments.goerlitz], 3)
+        theirs = measure(
+            "Goerlitz: idf-analysis, to a depth table", [arguments.peer_python, "-c", PEER, arguments.goerlitz], 3
+        )
         print(f"zonefit is {theirs / ours:.1f} times as fast")
 
 

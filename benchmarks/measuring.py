@@ -1,5 +1,6 @@
 """Timing a command, with the peak memory of all its processes together."""
 
+import os
 import sys
 import tempfile
 import time
@@ -12,7 +13,6 @@ import psutil
 import yaml
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
 
 
 @dataclass(frozen=True)
@@ -22,11 +22,11 @@ class Measured:
     output: str
 
 
-def measure(command: list[Any], folder: Path) -> Measured:
+def measure(command: list[Any], folder: Path, **variables: str) -> Measured:
     """Wall time, and the largest sum of resident memory in samples a tenth of a second apart."""
     with tempfile.TemporaryFile() as log:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(list(map(str, command)), cwd=folder, stdout=log, stderr=log)
+        process = psutil.Popen(list(map(str, command)), cwd=folder, stdout=log, stderr=log, env=os.environ | variables)
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children(recursive=True))))
@@ -40,12 +40,12 @@ def measure(command: list[Any], folder: Path) -> Measured:
     return Measured(seconds, peak / 1e6, output)
 
 
-def run_snakemake(folder: Path, settings: dict[str, Any]) -> Measured:
-    """The pipeline, as a hydrologist types it."""
+def run_snakemake(folder: Path, settings: dict[str, Any], checkout: Path = ROOT) -> Measured:
+    """The pipeline of a checkout, as a hydrologist types it."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "config.yaml").write_text(yaml.safe_dump(settings), encoding="utf-8")
-    flags = ["--snakefile", ROOT / "Snakefile", "--cores", 8, "--configfile", "config.yaml"]
-    return measure([sys.executable, "-m", "snakemake", *flags], folder)
+    flags = ["--snakefile", checkout / "Snakefile", "--cores", 8, "--configfile", "config.yaml"]
+    return measure([sys.executable, "-m", "snakemake", *flags], folder, PYTHONPATH=str(checkout / "src"))
 
 
 def shipped_config(name: str) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The whole nation beside Texas, on stand-ins; and every cell's own curve for Texas.
 
-python benchmarks/national_standin.py standin/nation
-python benchmarks/nation.py standin/nation standin/tx WORK
+python benchmarks/standin.py standin
+python benchmarks/nation.py standin WORK
 """
 
 import sys
@@ -20,9 +20,9 @@ def timed(label: str, zips: Path, config: str, work: Path) -> float:
     settings = shipped_config(config) | {"results": "out", "grids": {"folder": str(zips), "source": SOURCE}}
     run = run_snakemake(work, settings)
     values = with_data = 0
-    for first in work.glob("cache/*/geotiff/*[a-z]2yr05ma-*.tif"):
+    for first in work.glob("cache/work/out/grids/*/*[a-z]2yr05ma.tif"):
         with rasterio.open(first) as grid:
-            count = len(list(first.parent.glob(first.name.partition("2yr")[0] + "[0-9]*.tif")))
+            count = len(list(first.parent.glob("*.tif")))
             values += grid.width * grid.height * count
             with_data += int((grid.read(1) > 0).sum()) * count
     results = open_results(work / "out")
@@ -43,7 +43,8 @@ def time_cell_curves(zips: Path, work: Path) -> None:
 
 
 if __name__ == "__main__":
-    nation, texas, work = (Path(argument).resolve() for argument in sys.argv[1:])
+    nation, work = (Path(argument).resolve() for argument in sys.argv[1:])
+    texas = nation / "tx"
     if work.exists():
         raise SystemExit(f"{work} exists. Give a new folder, so that the cache is empty.")
     run_snakemake(work / "warm", shipped_config("sample.yaml"))

@@ -1,6 +1,6 @@
 """The ordinary recipe for the first half of zonefit's job: GDAL to GeoTIFF, then zonal mean, min and max.
 
-python benchmarks/peer.py convert|exactextract|rasterstats ZIPS OUT COUNTIES
+python benchmarks/peer.py convert|exactextract ZIPS OUT COUNTIES
 """
 
 import sys
@@ -8,7 +8,6 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import geopandas
-import rasterio
 import rasterio.shutil
 
 STATISTICS = ["mean", "min", "max"]
@@ -26,15 +25,6 @@ def exactextract(zips: list[Path], out: Path, counties: str) -> None:
     # One call for all grids, so that each county's coverage is worked out once.
     grids = [str(out / f"{path.stem}.tif") for path in zips]
     exact_extract(grids, geopandas.read_file(counties), STATISTICS)
-
-
-def rasterstats(zips: list[Path], out: Path, counties: str) -> None:
-    from rasterstats import zonal_stats
-
-    shapes = geopandas.read_file(counties).geometry
-    for path in zips:
-        with rasterio.open(out / f"{path.stem}.tif") as grid:
-            zonal_stats(shapes, grid.read(1), affine=grid.transform, nodata=grid.nodata, stats=STATISTICS)
 
 
 if __name__ == "__main__":

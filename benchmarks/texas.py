@@ -1,7 +1,7 @@
-"""The pipeline on the Texas stand-in, beside the peer, and its curves beside TxDOT's.
+"""The pipeline on a stand-in for Texas, beside the peer and beside an earlier release, in turns.
 
-python ../shared/tools/make_texas.py standin/tx
-python benchmarks/texas.py standin/tx
+python benchmarks/standin.py standin tx
+python benchmarks/texas.py standin/tx [--against CHECKOUT] [--txdot ebd_2019.csv]
 """
 
 import argparse
@@ -16,9 +16,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import SHARED, Measured, measure, run_snakemake, shipped_config
+from measuring import ROOT, Measured, measure, run_snakemake, shipped_config
 
 from zonefit.curves.equation import intensity_table
+from zonefit.regions.counties import state_file
 
 SOURCE = "Texas stand-in (invented relief), not for design"
 MINUTES = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320]
@@ -29,45 +30,55 @@ class QuietHandler(SimpleHTTPRequestHandler):
         pass
 
 
-def report(label: str, runs: list[Measured], peer_s: float | None = None) -> float:
-    times = sorted(run.seconds for run in runs)
-    seconds = statistics.median(times)
-    share = f"{seconds / peer_s:5.2f} of the peer" if peer_s else ""
-    spread = f"({times[0]:.2f}-{times[-1]:.2f})"
-    print(f"{label:50}{seconds:7.2f} s {spread:16}{max(run.peak_mb for run in runs):6.0f} MB  {share}", flush=True)
-    return seconds
+def report(label: str, runs: list[Measured], *others: tuple[str, list[Measured]]) -> None:
+    """The median and range of the times, and of their ratios to the others' in the same turn."""
+
+    def spread(values: list[float]) -> str:
+        return f"{statistics.median(values):.2f} ({min(values):.2f}-{max(values):.2f})"
+
+    shares = [
+        f"{spread([a.seconds / b.seconds for a, b in zip(runs, own, strict=True)])} of {name}"
+        for name, own in others
+        if own
+    ]
+    times, peak_mb = spread([run.seconds for run in runs]), max(run.peak_mb for run in runs)
+    print(f"{label:48}{times + ' s':24}{peak_mb:5.0f} MB  {'; '.join(shares)}", flush=True)
 
 
-def time_peer(zips: Path, work: Path, repeats: int) -> float:
-    def step(name: str) -> Measured:
-        script, counties = Path(__file__).with_name("peer.py").resolve(), SHARED / "data/boundaries/texas_counties.gpkg"
-        return measure([sys.executable, script, name, zips, work, counties], work)
-
-    convert_s = report("Peer: GDAL to GeoTIFF", [step("convert") for _ in range(repeats)])
-    exact_s = report("Peer: exactextract", [step("exactextract") for _ in range(repeats)])
-    report("Peer: rasterstats, in place of exactextract", [step("rasterstats")])
-    print(f"{'The peer: GDAL, then exactextract':50}{convert_s + exact_s:7.2f} s")
-    return convert_s + exact_s
+def peer(zips: Path, work: Path) -> Measured:
+    script, counties = Path(__file__).with_name("peer.py").resolve(), state_file("TX")
+    steps = [
+        measure([sys.executable, script, name, zips, work, counties], work) for name in ("convert", "exactextract")
+    ]
+    return Measured(sum(step.seconds for step in steps), max(step.peak_mb for step in steps), "")
 
 
-def time_ours(zips: Path, work: Path, repeats: int, peer_s: float) -> None:
+def time_local(zips: Path, scratch: Path, repeats: int, against: Path | None) -> None:
     core = shipped_config("config.yaml") | {"grids": {"folder": str(zips), "source": SOURCE}}
     core["products"] = ["gpkg", "kml", "tables"]
-    retargeted = core | {"zoning": core["zoning"] | {"targets": core["zoning"]["targets"] | {"Travis": 4}}}
-    cold, same, changed = [], [], []
+    theirs, before, cold, same, work = [], [], [], [], scratch / "local"
     for _ in range(repeats):
-        shutil.rmtree(work, ignore_errors=True)
-        cold.append(run_snakemake(work, core))
+        theirs.append(peer(zips, scratch))
+        for runs, checkout in ((before, against), (cold, ROOT)):
+            if checkout:
+                shutil.rmtree(work, ignore_errors=True)
+                runs.append(run_snakemake(work, core, checkout))
         same.append(run_snakemake(work, core))
-        changed.append(run_snakemake(work, retargeted))
-        assert "converted" not in changed[-1].output and "zoned 1 of 254" in changed[-1].output
-    cold_s = report("zonefit: local zips, empty cache, core products", cold, peer_s)
-    report("zonefit: nothing changed", same, peer_s)
-    print(f"{'':50}{report('zonefit: a new target for Travis County', changed) / cold_s:7.2f} of the cold run")
+    report("Peer: GDAL, then exactextract", theirs)
+    if before:
+        report("The earlier release", before, ("the peer", theirs))
+    report(
+        "zonefit: local zips, empty cache, core products", cold, ("the peer", theirs), ("the earlier release", before)
+    )
+    report("zonefit: nothing changed", same, ("the peer", theirs))
+    retargeted = core | {"zoning": core["zoning"] | {"targets": core["zoning"]["targets"] | {"Travis": 4}}}
+    report("zonefit: a new target for Travis County", [run_snakemake(work, retargeted)])
+    shutil.rmtree(work / "cache/work/texas/memos")
+    report("zonefit: the old target, without the memo", [run_snakemake(work, core)])
     command = [sys.executable, "-m", "zonefit"]
-    report("zonefit --help", [measure([*command, "--help"], work) for _ in range(5)])
+    report("zonefit --help", [measure([*command, "--help"], work) for _ in range(3)])
     lookup = [*command, "lookup", "results/texas", "--at", "30.27,-97.74", "--tc", "15m"]
-    report("zonefit lookup --at", [measure(lookup, work) for _ in range(5)])
+    report("zonefit lookup --at", [measure(lookup, work) for _ in range(3)])
 
 
 def time_download(zips: Path, work: Path) -> None:
@@ -75,14 +86,16 @@ def time_download(zips: Path, work: Path) -> None:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         grids = {"url": f"http://127.0.0.1:{server.server_port}", "source": SOURCE}
         settings = shipped_config("config.yaml") | {"grids": grids}
-        report("zonefit: loopback, empty cache, every product", [run_snakemake(work, settings)])
-        report("zonefit: loopback, nothing changed", [run_snakemake(work, settings)])
-        run_snakemake(work, settings | {"results": "whole", "zoning": {"method": "none"}, "products": ["tables"]})
+        usual = [run_snakemake(work / "usual", settings)]
+        report("zonefit: loopback, empty cache, every product", usual)
+        report("zonefit: loopback, nothing changed", [run_snakemake(work / "usual", settings)])
         server.shutdown()
 
 
-def compare_with_txdot(results: Path) -> None:
-    theirs = pd.read_csv(SHARED / "data/txdot/ebd_2019.csv", dtype={"geoid": str})
+def compare_with_txdot(zips: Path, table: Path, work: Path) -> None:
+    settings = {"grids": {"folder": str(zips), "source": SOURCE}, "zoning": {"method": "none"}, "products": ["tables"]}
+    run_snakemake(work, settings | {"results": "whole"})
+    theirs, results = pd.read_csv(table, dtype={"geoid": str}), work / "whole"
     theirs = theirs[theirs.groupby("geoid").zone.transform("nunique") == 1].rename(columns={"geoid": "region_id"})
     ours = pd.read_csv(results / "coefficients.csv", dtype={"region_id": str})
     both = theirs.merge(ours, on=["region_id", "series", "ari_yr"])
@@ -97,12 +110,20 @@ def compare_with_txdot(results: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("zips", type=Path, help="the stand-in's folder, which must be named tx")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--against", type=Path, help="a checkout of an earlier release")
+    parser.add_argument("--txdot", type=Path, help="TxDOT's 2019 coefficients, for grids whose means follow them")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        scratch, folder = Path(name), arguments.zips.resolve()
+        scratch, folder, against = (
+            Path(name),
+            arguments.zips.resolve(),
+            arguments.against and arguments.against.resolve(),
+        )
         # The first run after installing also compiles the numba kernels, once.
-        run_snakemake(scratch / "warm", shipped_config("sample.yaml"))
-        time_ours(folder, scratch / "local", arguments.repeats, time_peer(folder, scratch, arguments.repeats))
+        for checkout in filter(None, (against, ROOT)):
+            run_snakemake(scratch / "warm", shipped_config("sample.yaml") | {"products": ["tables"]}, checkout)
+        time_local(folder, scratch, arguments.repeats, against)
         time_download(folder, scratch / "served")
-        compare_with_txdot(scratch / "served/whole")
+        if arguments.txdot:
+            compare_with_txdot(folder, arguments.txdot, scratch / "local")

@@ -2,7 +2,7 @@
 # Every key is described in docs/config.md.
 format_version: 1
 results: results/texas
-cache: cache # Zips, GeoTIFFs and intermediates. Configs may share it.
+cache: cache # Zips and GeoTIFFs, which configs may share, and the work folder, cache/work/texas.
 units: english # or si
 series: [pds, ams]
 

@@ -1,5 +1,5 @@
 # Every county that NOAA Atlas 14 covers. The rest are listed as not covered.
-# It fetches about 170 zips from each of ten volumes. Every key is described in docs/config.md.
+# It fetches about 170 zips from each of thirteen volumes. Every key is described in docs/config.md.
 format_version: 1
 results: results/nation
 

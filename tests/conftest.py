@@ -12,7 +12,7 @@ os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1,localhost"
 
 @pytest.fixture(scope="session")
 def shared() -> Path:
-    need(SHARED.is_dir(), "needs the real data in ../shared")
+    need(SHARED.is_dir(), "needs the public data that docs/validation.md lists")
     return SHARED
 
 

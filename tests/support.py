@@ -15,7 +15,7 @@ import pytest
 import yaml
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
+SHARED = Path(os.environ.get("ZONEFIT_TEST_FILES", ROOT.parent / "shared"))
 
 
 def need(present, reason):

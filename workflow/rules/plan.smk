@@ -12,7 +12,9 @@ from zonefit.pipeline.workflow import drop_unsealed, say_errors, say_summary, st
 from zonefit.regions.names import region_label
 from zonefit.workers import usable_cores
 
-plan = start(config, list(map(Path, workflow.configfiles)), is_imported=IS_IMPORTED, is_main_process=workflow.is_main_process)
+plan = start(
+    config, list(map(Path, workflow.configfiles)), is_imported=IS_IMPORTED, is_main_process=workflow.is_main_process
+)
 settings = plan.config
 
 WORK = settings.work_folder

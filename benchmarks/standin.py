@@ -1,15 +1,15 @@
-"""Write an invented stand-in for all of NOAA Atlas 14. It is not NOAA data, and not for design.
+"""Write an invented stand-in for some or all volumes of NOAA Atlas 14. It is not NOAA data, and not for design.
 
 Real: each volume's extent, cell size, CRS and nodata (Alaska's, Hawaii's and Puerto Rico's are guessed), the file
-names, and the states' outlines. Invented: every depth. Hills of the Texas stand-in's sizes stand in belts where the
-real mountains are.
+names, and the states' outlines. Invented: every depth. Hills stand in belts where the real mountains are.
 
-python benchmarks/national_standin.py OUT
+python benchmarks/standin.py OUT [VOLUME ...]
 """
 
 import sys
 import zipfile
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -88,4 +88,4 @@ def _hills(rng: np.random.Generator, valid: np.ndarray) -> np.ndarray:
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        list(pool.map(write_volume, [Path(sys.argv[1])] * len(LATTICES), LATTICES))
+        list(pool.map(partial(write_volume, Path(sys.argv[1])), sys.argv[2:] or LATTICES))
