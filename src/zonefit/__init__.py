@@ -11,8 +11,8 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "ZonefitError": "errors",
-    "init": "pipeline.launch",
-    "run": "pipeline.launch",
+    "init": "launch",
+    "run": "launch",
     "open_grids": "grids.stack",
     "open_results": "results",
     "audit_results": "audit.auditor",

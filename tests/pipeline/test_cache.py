@@ -6,7 +6,7 @@ from invented import FEW_STORMS, scale_zip, snapshot, write_volume
 from loopback import Server
 from support import run_pipeline, write_config, zonefit
 
-from zonefit.pipeline.cache import RUNS_KEPT, History, lock
+from zonefit.cache import RUNS_KEPT, History, lock
 
 SETTINGS = FEW_STORMS | {"regions": {"only": ["Travis"]}}
 

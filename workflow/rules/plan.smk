@@ -6,7 +6,7 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 
 from zonefit.bundle import code_hash
-from zonefit.pipeline.cache import cache_folder
+from zonefit.cache import cache_folder
 from zonefit.pipeline.job import PLAN
 from zonefit.pipeline.workflow import drop_unsealed, say_errors, say_summary, start
 from zonefit.regions.names import region_label

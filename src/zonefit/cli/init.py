@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from zonefit.pipeline.launch import DEFAULT_CONFIG, init
+from zonefit.launch import DEFAULT_CONFIG, init
 
 
 def command(

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from zonefit.pipeline.launch import run_here
+from zonefit.launch import run_here
 
 CONTEXT = {"ignore_unknown_options": True}
 

@@ -1,7 +1,6 @@
 """A volume's grids as one lazy array."""
 
 import uuid
-from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
@@ -56,12 +55,21 @@ def open_grids(
             raise InputError(f"{listed(paths)} all hold the {key} storm. Keep one in the folder.")
     files = {key: GridFile(paths[0], unit, crs) for key, paths in volumes[name].items()}
     lattice = common_lattice({str(file.path): file.lattice() for file in files.values()})
-    rows, cols = range(lattice.nrows), range(lattice.ncols)
     series, aris, durations = (sorted(set(values)) for values in zip(*files, strict=True))
-    reader = _Reader(dict(files), (series[::-1], aris, durations), rows, cols)
-    chunks = dask.array.core.normalize_chunks((1, 1, 1, _CHUNK_CELLS, _CHUNK_CELLS), reader.shape)
-    data = dask.array.map_blocks(reader, chunks=chunks, meta=_NO_DEPTHS, name=f"grids-{uuid.uuid4().hex}")
-    x, y = lattice.centres(rows, cols)
+    axes, shape = (
+        (series[::-1], aris, durations),
+        (len(series), len(aris), len(durations), lattice.nrows, lattice.ncols),
+    )
+
+    def read(block_info: dict) -> NDArray[np.float32]:
+        *storm, rows, cols = (slice(*ends) for ends in block_info[None]["array-location"])
+        if file := files.get(GridKey.of([axis[part.start] for axis, part in zip(axes, storm, strict=True)])):
+            return file.read(rows, cols).depths_in()[None, None, None]
+        return np.full(block_info[None]["chunk-shape"], np.nan, np.float32)
+
+    chunks = dask.array.core.normalize_chunks((1, 1, 1, _CHUNK_CELLS, _CHUNK_CELLS), shape)
+    data = dask.array.map_blocks(read, chunks=chunks, meta=_NO_DEPTHS, name=f"grids-{uuid.uuid4().hex}")
+    x, y = lattice.centres(range(lattice.nrows), range(lattice.ncols))
     coords = {
         "series": series[::-1],
         "ari": ("ari", aris, {"units": "years"}),
@@ -70,26 +78,3 @@ def open_grids(
         "x": x,
     }
     return xarray.DataArray(data, coords, list(coords), "depth", {"units": "in", "crs": lattice.crs})
-
-
-@dataclass(frozen=True)
-class _Reader:
-    """Reads a block from its file when dask asks for it."""
-
-    files: dict[GridKey, GridFile]
-    axes: tuple[list, list, list]
-    rows: range
-    cols: range
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return *map(len, self.axes), len(self.rows), len(self.cols)
-
-    def __call__(self, block_info: dict) -> NDArray[np.float32]:
-        block = [slice(*ends) for ends in block_info[None]["array-location"]]
-        key = GridKey(*(axis[part][0] for axis, part in zip(self.axes, block, strict=False)))
-        rows, cols = self.rows[block[3]], self.cols[block[4]]
-        if key not in self.files:
-            return np.full((1, 1, 1, len(rows), len(cols)), np.nan, np.float32)
-        grid = self.files[key].read(slice(rows.start, rows.stop), slice(cols.start, cols.stop))
-        return grid.depths_in()[None, None, None]

@@ -4,13 +4,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from zonefit.cache import cache_folder
 from zonefit.config.schema import NOAA_URL, Config
 from zonefit.errors import InputError, NoDataError, listed
 from zonefit.files import sha256_of
 from zonefit.grids import noaa, sample
 from zonefit.grids.folder import Listing, sidecars
 from zonefit.grids.noaa import GridKey, needed_keys
-from zonefit.pipeline.cache import cache_folder
 from zonefit.pipeline.choose_regions import STATELESS, Selection
 from zonefit.pipeline.plan import Part, Plan
 from zonefit.regions.counties import COUNTY_CRS, county_outlines, state_bounds, states_near

@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import validate_call
 
+from zonefit.cache import lock
 from zonefit.config.schema import Grids
 from zonefit.errors import DamagedError, InputError, listed
 from zonefit.files import safe_name, sha256_of
 from zonefit.grids.noaa import GridKey, file_stem
-from zonefit.pipeline.cache import lock
 from zonefit.tabular.exact import read_records, write_records
 from zonefit.workers import workers
 

@@ -14,12 +14,12 @@ from typing import Any
 
 from filelock import Timeout
 
+from zonefit.cache import History, cache_folder, lock
 from zonefit.config.loading import load_config, respelled
 from zonefit.errors import InputError, exit_on_error
 from zonefit.files import write_text
-from zonefit.pipeline.cache import History, cache_folder, lock
+from zonefit.launch import CONFIG_VARIABLE, DEFAULT_CONFIG
 from zonefit.pipeline.job import PLAN, is_sealed
-from zonefit.pipeline.launch import CONFIG_VARIABLE, DEFAULT_CONFIG
 from zonefit.pipeline.plan import Plan
 from zonefit.pipeline.planning import check_folders, make_plan
 from zonefit.pipeline.swap import recover

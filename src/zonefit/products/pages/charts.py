@@ -27,7 +27,6 @@ from zonefit.units import readable_duration
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
 GREY, INK = "#8b95a1", "#1c2733"
-COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
 _ORDERED = ("#d9a400", "#5ab552", "#1f988b", "#31688e", "#453781", "#2b0136")
 
 _SIDE = 1000  # Marks are drawn in a square of this side, which the page stretches.

@@ -1,0 +1,39 @@
+"""The few lines that end a run."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from zonefit.errors import listed
+
+_EXTREMES = (
+    ("Largest zone error", "error_pct", max),
+    ("Largest worst deviation", "worst_deviation_pct", max),
+    ("Largest fit error", "fit_error_pct", max),
+    ("Lowest design error", "design_low_pct", min),
+    ("Highest design error", "design_high_pct", max),
+)
+
+
+def summary_of(manifest: Mapping[str, Any], audit: Path) -> Iterator[str]:
+    if manifest["shards"]:
+        yield from _figures(audit)
+    yield from (f"Warning: {text}" for text in manifest["warnings"])
+    if manifest["source"]:
+        yield f"Source: {manifest['source']}"
+    files = dict.fromkeys(name.partition("/")[0] + "/" * ("/" in name) for name in manifest["outputs"])
+    yield f"Results in {manifest['config']['results']}: {listed(files, 20)}"
+
+
+def _figures(audit: Path) -> Iterator[str]:
+    with audit.open(encoding="utf-8", newline="") as stream:
+        zones: list[Mapping[str, str]] = list(csv.DictReader(stream))
+    counts, met = Counter(row["region_id"] for row in zones), sum(row["meets_target"] == "true" for row in zones)
+    split = sum(count > 1 for count in counts.values())
+    yield f"{len(zones)} zones in {len(counts)} regions, of which {split} split. {met} of the zones meet their target."
+    for label, column, pick in _EXTREMES:
+        if rows := [row for row in zones if row[column]]:
+            row = pick(rows, key=lambda row: float(row[column]))
+            yield f"  {label + ':':<25}{float(row[column]):6.1f}%  {row['region']} {row['zone']}"
