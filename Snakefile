@@ -2,10 +2,18 @@
 
 from snakemake.utils import min_version
 
+from zonefit.pipeline.workflow import say_errors, say_summary, start
+
 min_version("9.27")
 
 
-IS_IMPORTED = workflow.snakefile != workflow.main_snakefile
+# Checks the config, hashes the inputs and asks the server what it holds.
+plan = start(
+    config,
+    workflow.configfiles,
+    is_imported=workflow.snakefile != workflow.main_snakefile,
+    is_main_process=workflow.is_main_process,
+)
 
 
 include: "workflow/rules/plan.smk"

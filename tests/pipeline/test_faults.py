@@ -81,7 +81,7 @@ def test_a_full_disk(project):
 
     good = snapshot(project / "out")
     scale_zip(project / "grids/tx2yr15ma.zip", 1.1)
-    for most_bytes in (7_000, 100_000):
+    for most_bytes in (2_000, 100_000):
 
         def cap(most_bytes=most_bytes):
             resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))

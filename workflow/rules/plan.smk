@@ -1,20 +1,16 @@
 # What the config comes to, and the names that the rules share. A part is a state, or the user's file of regions.
 
 import re
-from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
 from zonefit.bundle import code_hash
 from zonefit.cache import cache_folder
 from zonefit.pipeline.job import PLAN
-from zonefit.pipeline.workflow import drop_unsealed, say_errors, say_summary, start
+from zonefit.pipeline.workflow import drop_unsealed
 from zonefit.regions.names import region_label
 from zonefit.workers import usable_cores
 
-plan = start(
-    config, list(map(Path, workflow.configfiles)), is_imported=IS_IMPORTED, is_main_process=workflow.is_main_process
-)
 settings = plan.config
 
 WORK = settings.work_folder

@@ -1,6 +1,7 @@
 """What the Snakefile does before Snakemake builds its graph, and after the last job."""
 
 import atexit
+import logging
 import os
 import shlex
 import shutil
@@ -27,9 +28,11 @@ from zonefit.pipeline.swap import recover
 _ABOUT_THE_RULES = {"--lint", "--list", "--list-rules", "--list-target-rules", "--unlock"}  # They need no grids.
 
 
-def start(config: dict[str, Any], files: Sequence[Path], *, is_imported: bool, is_main_process: bool) -> Plan:
-    """Check Snakemake's ``config``, which it read from ``files``, claim the run's folders, and make the plan."""
+def start(config: dict[str, Any], given: Sequence[Path | str], *, is_imported: bool, is_main_process: bool) -> Plan:
+    """Check Snakemake's ``config``, which it read from the ``given`` files, claim the run's folders, and make the plan."""
+    logging.raiseExceptions = False  # On a full disk, Snakemake's log cannot be written either.
     with exit_on_error():
+        files = list(map(Path, given))
         own = [os.environ[CONFIG_VARIABLE]] if CONFIG_VARIABLE in os.environ else []
         own += [] if own or (config and is_imported) or files else [str(DEFAULT_CONFIG)]
         settings = load_config([*map(Path, own), *([] if is_imported else files)], respelled(config, files))
