@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 import yaml
 from filelock import FileLock
-from support import ROOT, SHARED, kostra_settings, need, need_program, ozarks_settings, run_pipeline
+from support import DESIGN, ROOT, SHARED, kostra_settings, need, need_program, ozarks_settings, run_pipeline
 
 # Every test talks to loopback alone, whatever proxy the machine has.
 os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1,localhost"
@@ -48,6 +48,11 @@ def run_once(tmp_path_factory):
 def sample_results(run_once) -> Path:
     settings = yaml.safe_load((ROOT / "config/sample.yaml").read_text(encoding="utf-8"))
     return run_once("sample", **settings | {"results": "out"})
+
+
+@pytest.fixture(scope="session")
+def design_results(run_once) -> Path:
+    return run_once("design", **DESIGN, products=["gpkg", "kml", "tables", "report", "workbook", "web", "cell_curves"])
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,13 @@ import yaml
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("ZONEFIT_TEST_FILES", ROOT.parent / "shared"))
+# The sample under the promise, with curves in two pieces.
+DESIGN = {
+    "grids": {"sample": True},
+    "regions": {"only": ["Travis", "Hays"]},
+    "zoning": {"metric": "design", "target_pct": 7},
+    "fit": {"breaks": ["1h"], "durations": ["5m", "15m", "1h", "6h", "24h"], "aris": [2, 100]},
+}
 
 
 def need(present, reason):

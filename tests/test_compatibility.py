@@ -75,6 +75,6 @@ def test_a_format_1_cache_of_downloads_is_reused():
 
 
 def test_results_from_a_newer_format_are_refused(tmp_path):
-    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 2}), encoding="utf-8")
+    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 3}), encoding="utf-8")
     with pytest.raises(zonefit.ZonefitError, match="newer zonefit"):
         zonefit.open_results(tmp_path)

@@ -1,7 +1,24 @@
-"""What a zone can be flagged for."""
+"""What a zone can be flagged for, and what the products say of the target."""
+
+from collections.abc import Mapping
+from typing import Any
 
 OVER_TARGET, CURVES_CROSS, DEPTH_FALLS = "over target", "curves cross", "depth falls with duration"
+UNFITTABLE = "cannot be fitted"
+REMEDY = "Add a break (fit.breaks), fit fewer durations, or widen the target."
+CURE = "config/design.yaml (metric: design) cures that."
 LOW_COVERAGE_PCT = 99  # Below this, users are told that the source lacks data for part of an area.
+
+
+def promise_of(config: Mapping[str, Any]) -> str:
+    """What ``metric: design`` covers, from a config as the manifest holds it; empty for the other metrics."""
+    zoning = config["zoning"]
+    if zoning.get("metric") != "design":
+        return ""
+    series = " and ".join([zoning["series"]] if zoning["series"] else config["series"]).upper()
+    under = "" if zoning.get("under_pct") is None else f" Under-design is held to {zoning['under_pct']:g}%."
+    storms = f"{', '.join(map(str, zoning['aris']))} years and {', '.join(zoning['durations'])}"
+    return f"The target bounds design error at every site, for {series} at {storms}.{under}"
 
 
 def joined(*flags: str) -> str:

@@ -14,11 +14,11 @@ from zonefit.files import write_bytes
 
 CONFIG_VARIABLE = "ZONEFIT_CONFIG"
 DEFAULT_CONFIG = Path("config/config.yaml")
-STARTERS = {"texas": "config.yaml", "sample": "sample.yaml", "nation": "nation.yaml"}
+STARTERS = {"texas": "config.yaml", "design": "design.yaml", "sample": "sample.yaml", "nation": "nation.yaml"}
 
 
 def init(starter: str = "texas", path: str | PathLike[str] = DEFAULT_CONFIG) -> Path:
-    """Write a commented config to start from: ``texas``, ``sample`` or ``nation``. It never overwrites a file."""
+    """Write a commented config: ``texas``, ``design``, ``sample`` or ``nation``. It overwrites nothing."""
     if starter not in STARTERS:
         raise InputError(
             f"{starter!r} is not a starting config. Choose {listed(STARTERS)}.{did_you_mean(starter, STARTERS)}"

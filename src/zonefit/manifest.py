@@ -7,8 +7,13 @@ from typing import Any
 from zonefit.errors import InputError
 from zonefit.files import read_json, sha256_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
+
+
+def format_version(has_breaks: bool) -> int:
+    """Only curves in pieces are format 2, since a reader of format 1 would take one piece for the whole curve."""
+    return 2 if has_breaks else 1
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

@@ -63,8 +63,17 @@ def get(
     url: str, params: Mapping[str, Any] | None = None, *, timeout_s: float = 30, retries: int = 3
 ) -> requests.Response:
     """A small document. Raises ServiceError unless the server answers 200."""
+
+    def attempt() -> requests.Response:
+        response = session.get(url, params=params, timeout=timeout_s)
+        if 400 <= response.status_code < 500 and response.status_code not in (408, 429):
+            raise ServiceError(
+                f"{url}: the server answered {response.status_code} {response.reason}. Check the address."
+            )
+        return checked(response)
+
     with new_session() as session:
-        return with_retries(url, lambda: checked(session.get(url, params=params, timeout=timeout_s)), retries)
+        return with_retries(url, attempt, retries)
 
 
 def _cause(error: Exception) -> str:

@@ -78,6 +78,11 @@ class Results:
         fit = self.manifest["config"]["fit"]
         return [parse_duration(text) for text in fit["durations"]] if fit else []
 
+    @property
+    def breaks_min(self) -> list[float]:
+        """Where each curve changes piece."""
+        return [parse_duration(text) for text in (self.manifest["config"]["fit"] or {}).get("breaks", ())]
+
     def layer(self, name: str) -> "GeoDataFrame":
         """A layer of zones.gpkg."""
         if name not in self._layers:

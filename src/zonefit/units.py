@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, TypeVar
 
-from zonefit.errors import InputError
+from zonefit.errors import InputError, listed
 
 if TYPE_CHECKING:
     import numpy as np
@@ -15,6 +17,7 @@ MM_PER_INCH = 25.4
 
 Units = Literal["english", "si"]
 Series = Literal["pds", "ams"]
+Objective = Literal["log", "press", "depth", "minimax", "envelope"]
 
 DEPTH_UNIT: dict[str, str] = {"english": "in", "si": "mm"}
 INTENSITY_UNIT: dict[str, str] = {"english": "in/h", "si": "mm/h"}
@@ -82,6 +85,16 @@ def readable_duration(minutes: float) -> str:
     """A duration for reading: ``15 min``, ``2 h``, ``4 d``."""
     text = format_duration(minutes)
     return f"{text[:-1]} {'min' if text[-1] == 'm' else text[-1]}"
+
+
+def check_breaks(durations_min: Sequence[float], breaks_min: Sequence[float]) -> None:
+    """Both must rise."""
+    places = [0, *(durations_min.index(each) if each in durations_min else -1 for each in breaks_min)]
+    if breaks_min and any(end - start < 2 for start, end in pairwise([*places, len(durations_min) - 1])):
+        raise InputError(
+            f"A curve cannot break at {listed(map(format_duration, breaks_min))}. A break must be a fitted duration, "
+            f"and each piece needs three, its ends included: {listed(map(format_duration, durations_min), 20)}."
+        )
 
 
 def world_record_in(duration_min: _Minutes) -> _Minutes:

@@ -69,12 +69,12 @@ def test_a_gap_an_overlap_and_a_second_piece(forgery, world):
 def test_a_coefficient_off_by_five_percent_with_its_errors_made_to_match(world, monkeypatch, name):
     from zonefit.zoning import fits
 
-    def fit(*arguments, true_fit=fits.fit_ebd):
-        coefficients = dict(zip("ebd", true_fit(*arguments), strict=True))
-        coefficients[name][0, 1] *= 1.05
-        return coefficients.values()
+    def fit(*arguments, true_fit=fits.fit_pieces):
+        coefficients = true_fit(*arguments)
+        coefficients["ebd".index(name), 0, 1] *= 1.05
+        return coefficients
 
-    monkeypatch.setattr(fits, "fit_ebd", fit)
+    monkeypatch.setattr(fits, "fit_pieces", fit)
     (found,) = audit_results(world.run({"method": "none"})).differences
     assert (found.zone, found.check) == ("Zone-1", "optimum") and found.detail.startswith("PDS 100-year")
 

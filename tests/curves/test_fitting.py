@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import minimize
 
 from zonefit.curves.equation import curves_cross, depth_falls, intensity, intensity_table, published
-from zonefit.curves.fitting import fit_ebd, fit_error_pct, fit_shared_d
+from zonefit.curves.fitting import fit_ebd, fit_error_pct, fit_pieces, fit_shared_d
 from zonefit.curves.reading import read_depth_tables
 from zonefit.errors import InputError
 
@@ -44,8 +44,8 @@ def test_austin_gives_the_reference_figures(data):
     assert e.round(4).tolist() == [0.8176, 0.7944]
     assert b.round(2).tolist() == [65.40, 164.27]
     assert d.round(2).tolist() == [13.02, 16.50]
-    assert fit_error_pct(e, b, d, T, rows)[1].round(2) == 9.37
-    assert fit_error_pct(*fit_ebd(T, rows, "minimax"), T, rows)[1].round(2) == 8.63
+    assert fit_error_pct(np.array([e, b, d])[..., None], (), T, rows)[1, 0].round(2) == 9.37
+    assert fit_error_pct(fit_pieces(T, rows, "minimax"), (), T, rows)[1, 0].round(2) == 8.63
 
 
 @pytest.mark.parametrize(

@@ -68,3 +68,27 @@ def test_every_product_gives_the_same_intensity(request, browser, tmp_path, run,
     address = f"{(tmp_path / 'lookup/index.html').as_uri()}#at={lat},{lon}&tc={TC}&series={series}&units={units}"
     with opened(browser, address) as page:
         assert [row[2] for row in page_table(page)] == expected
+
+
+@pytest.mark.parametrize("tc", [23.5, 60, 200, 2000])
+def test_every_product_takes_the_same_piece_and_states_the_same_error(design_results, browser, tmp_path, tc):
+    table = lookup_intensity(design_results, at=(30.31, -97.91), tc=tc, series="ams", units="si").table
+    rates = list(map(shown, table.intensity))
+    errors = [
+        [f"{low:+.1f}", f"{high:+.1f}"] for low, high in zip(table.storm_low_pct, table.storm_high_pct, strict=True)
+    ]
+    assert table.storm_low_pct.isna().all() == (tc > 1440)
+
+    inputs = {"region": "Travis", "zone": f"Travis: {table.zone[0]}", "tc": tc}
+    inputs |= {"series": "Annual maximum (AMS)", "units": "SI (mm/h)"}
+    rows = sheet_table(*recalculated(design_results / "lookup.xlsx", tmp_path, [inputs]))[0]
+    assert [row[5] for row in rows] == rates
+    assert [row[7:9] for row in rows] == [[f"{text}%" * (tc <= 1440) for text in pair] for pair in errors]
+
+    with opened(
+        browser, f"{(design_results / 'lookup/index.html').as_uri()}#at=30.31,-97.91&tc={tc}&series=ams&units=si"
+    ) as page:
+        rows = page_table(page)
+    assert [row[2] for row in rows] == rates
+    said = [row[-1].replace("\N{MINUS SIGN}", "-") for row in rows]
+    assert said == [" to ".join(pair) if tc <= 1440 else "\N{EN DASH}" for pair in errors]

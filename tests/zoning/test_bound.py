@@ -13,7 +13,11 @@ from zonefit.zoning.zones import Goal
 def test_the_ratio_follows_the_metric():
     # 10 and 12.4 can share a zone of mostly 12.4 by half range, and no zone by worst deviation.
     field = field_of([[10, 12.4]])
-    assert [lower_bound(field, Goal(10, metric)).count for metric in ("half_range", "worst")] == [1, 2]
+    assert [len(lower_bound(field, Goal(10, metric)).cells) for metric in ("half_range", "worst")] == [1, 2]
+
+
+def test_a_region_that_fails_undivided_needs_two_zones():
+    assert [lower_bound(field_of([[10, 12.4]]), Goal(target)).count for target in (10, 11)] == [2, 1]
 
 
 def test_a_ridge_parts_like_cells():

@@ -126,11 +126,22 @@ def test_a_cap_that_is_not_reached_changes_nothing():
     assert isohyet_zones(field, Goal(12, max_zones=99)) == isohyet_zones(field, Goal(12))
 
 
-def test_smoothing_straightens_a_ragged_border_that_the_target_leaves_free():
+def test_smoothing_straightens_a_ragged_border_that_the_least_error_leaves_free():
+    """The second grid sets the error wherever the border runs."""
     depths = np.linspace(10, 13, 40) + np.random.default_rng(0).uniform(-0.25, 0.25, (20, 40))
-    zoning = isohyet_zones(field_of(depths), Goal(11))
+    stripes = np.where(np.arange(20)[:, None] % 2, 10, 12.4) + 0 * depths
+    zoning = isohyet_zones(field_of([depths, stripes]), Goal(11))
     assert len(zoning.zones) == 2
     assert zoning.border_km_before > 30 and zoning.border_km < 23
+
+
+@pytest.mark.parametrize("metric", ["half_range", "worst"])
+def test_a_region_just_over_its_target_is_halved_along_an_isohyet(metric):
+    rows, cols = np.indices((40, 40))
+    field = field_of(np.exp(0.21 * (rows + cols) / 78))
+    zoning = isohyet_zones(field, Goal(10, metric))
+    assert len(zoning.zones) == 2 and min(areas(zoning)) > 500
+    assert errors_pct(field, zoning, metric).max() < (5.5 if metric == "half_range" else 7)
 
 
 def test_smoothing_leaves_no_speck_where_the_target_allows_more():

@@ -27,7 +27,9 @@ PAGES = [name for name in ("report", *(("workbook", "web") if settings.fit else 
 # Snakemake does not watch imported code, so each rule has a hash of it among its params.
 CODE = code_hash()
 BOUNDARIES = plan.settings("regions", without=("states", "only"))
-ZONED_STORMS = plan.settings("zoning", "series", "aris", "durations")
+MEASURE = plan.settings("zoning", "metric", "under_pct", "series", "aris", "durations")
+# Only the design metric zones by the curves.
+ZONED_FIT = plan.settings("fit", "durations", "breaks") if settings.zoning.metric == "design" else None
 
 
 def in_work(pattern, **wildcards):

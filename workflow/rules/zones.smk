@@ -51,6 +51,7 @@ rule zone_regions:
         boundaries=BOUNDARIES,
         regions=lambda w: regions_of(w.part),
         zoning=plan.settings("zoning", without=("target_pct", "targets", "max_zones")),
+        fit=ZONED_FIT,
         hashes=plan.hashes("custom", "units", "keep"),
         code=CODE,
     script:
@@ -77,7 +78,7 @@ rule fit_zones:
         runtime=20,
     params:
         fit=settings.fit and plan.settings("fit"),
-        zoning=ZONED_STORMS,
+        zoning=MEASURE,
         targets_pct=lambda w: {region["id"]: region["target_pct"] for region in regions_of(w.part)},
         code=CODE,
     script:
@@ -105,7 +106,8 @@ rule sweep_targets:
     params:
         boundaries=BOUNDARIES,
         targets_pct=settings.sweep,
-        zoning=ZONED_STORMS | plan.settings("zoning", "metric", "cells"),
+        zoning=MEASURE | plan.settings("zoning", "cells"),
+        fit=ZONED_FIT,
         code=CODE,
     script:
         "../scripts/sweep_targets.py"

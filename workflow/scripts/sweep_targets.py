@@ -9,6 +9,7 @@ with job(snakemake) as this:
         boundaries=this.params.boundaries,
         targets_pct=this.params.targets_pct,
         zoning=this.params.zoning,
+        fit=this.params.fit,
         memo=this.memo,
         threads=this.threads,
         dask_scheduler=this.config["dask_scheduler"],

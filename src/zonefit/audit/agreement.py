@@ -99,7 +99,10 @@ def _sweep(rows: list[Row], config: Config) -> Iterator[str]:
         yield "sweep.csv does not hold the config's targets"
     for row in rows:
         if not (
-            max(row["zones_lower_bound"], row["most_in_region"]) <= row["zones"] <= row["zones_plain_split"]
+            # Where a cell cannot be fitted at all, no count meets a design target, and the bound does not bind.
+            max(row["zones_lower_bound"] * (config.zoning.metric != "design"), row["most_in_region"])
+            <= row["zones"]
+            <= row["zones_plain_split"]
             and row["most_in_region"] <= row["most_plain_split"] <= row["zones_plain_split"]
         ):
             yield f"the counts of sweep.csv at {row['target_pct']:g}% contradict each other"

@@ -5,6 +5,7 @@ import re
 import tempfile
 from collections.abc import Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from zonefit.audit.findings import AuditReport, Findings
 from zonefit.audit.footprints import footprint_of
 from zonefit.audit.hashes import check_outputs, find_inputs
 from zonefit.audit.optimum import best_instead
+from zonefit.audit.probing import improvements
 from zonefit.audit.rasters import Raster
 from zonefit.audit.region import RegionCheck, placed
 from zonefit.audit.rules import check_rules
@@ -103,7 +105,7 @@ class _Auditor:
         self._published = {(code, ""): row for (code, _), row in (self._stated.zones | self._stated.regions).items()}
         self._orders = Brief(config, self._manifest, inputs, self._published, self._findings).orders
         self._stacks: dict[tuple[str, tuple[GridKey, ...]], Stack] = {}
-        self._means: dict[Key, dict[tuple, float]] = {}
+        self._means: dict[Key, dict[tuple, np.ndarray]] = {}
         self._lacks_grids = False
 
     def run(self) -> AuditReport:
@@ -193,7 +195,9 @@ class _Auditor:
             sampler = Sampler(stacks, {code: one.cells() for code, one in checks.items()} | left_out, store, self._pool)
             for code, one in checks.items():
                 for zone, means_in in one.check(sampler.rain(code), examiner).items():
-                    self._means[code, zone] = dict(zip(storms, means_in * FROM_INCHES[self._config.units], strict=True))
+                    self._means[code, zone] = dict(
+                        zip(storms, means_in.T * FROM_INCHES[self._config.units], strict=True)
+                    )
             for code in left_out:
                 if count := len(sampler.rain(code).cells):
                     self._findings.differs("regions", f"it is left out, but {count} of its cells have data", code)
@@ -216,30 +220,35 @@ class _Auditor:
             return
         curves, depths, stated, minutes = [], [], [], np.array(fit.durations)
         for key, row in self._stated.zones.items():
-            means = self._means.get(key, {})
-            if not means and key in self._stated.depths:
-                means = self._stated.depths[key].set_index(STORM_COLUMNS)["mean"].to_dict()
-            for curve in sorted(curve_names(row)):
-                own = [means.get((*curve, t), 0) for t in fit.durations]
-                if all(depth > 0 for depth in own):
+            found = self._means.get(key, {})
+            if not found and key in self._stated.depths:
+                table = self._stated.depths[key].set_index(STORM_COLUMNS)
+                found = dict(zip(table.index, table[["mean", "min", "max"]].to_numpy(), strict=True))
+            # A governing zone's own extremes are not published.
+            for curve in (
+                sorted(curve_names(row)) if not (fit.objective == "envelope" and row.get("curve_zone")) else ()
+            ):
+                own = np.transpose([found.get((*curve, t), np.zeros(3)) for t in fit.durations])
+                if (own > 0).all():
                     curves.append((key, curve))
-                    depths.append(own)
-                    stated.append(coefficients_of(row, *curve))
+                    depths.append(own * 60 / minutes)
+                    stated.append(coefficients_of(row, *curve, fit.breaks))
 
-        def judge(start: int) -> tuple[np.ndarray, np.ndarray]:
-            batch = slice(start, start + _CURVES_AT_ONCE)
-            return best_instead(fit.objective, minutes, np.array(depths[batch]) * 60 / minutes, np.array(stated[batch]))
+        def judge(start: int) -> list[str]:
+            rates, own = (np.array(each[start : start + _CURVES_AT_ONCE]) for each in (depths, stated))
+            if fit.breaks or fit.objective == "envelope":
+                return improvements(self._config, rates, own)
+            is_off, best = best_instead(fit.objective, minutes, rates[:, 0], own[:, 0])
+            texts = (["{:.4f}, {:.5g}, {:.3f}".format(*ebd) for ebd in each] for each in (own[:, 0], best))
+            return [
+                f"e, b, d are {given}, but the {fit.objective} optimum is {better}" if wrong else ""
+                for wrong, given, better in zip(is_off, *texts, strict=True)
+            ]
 
-        verdicts = (
-            pair
-            for batch in self._pool.map(judge, range(0, len(curves), _CURVES_AT_ONCE))
-            for pair in zip(*batch, strict=True)
-        )
-        for (key, (series, ari)), own, (is_off, best) in zip(curves, stated, verdicts, strict=True):
-            if is_off:
-                given, better = ("{:.4f}, {:.5g}, {:.3f}".format(*values) for values in (own, best))
-                remark = f"{series.upper()} {ari}-year e, b, d are {given}, but the {fit.objective} optimum is {better}"
-                self._findings.differs("optimum", remark, *key)
+        remarks = chain.from_iterable(self._pool.map(judge, range(0, len(curves), _CURVES_AT_ONCE)))
+        for (key, (series, ari)), remark in zip(curves, remarks, strict=True):
+            if remark:
+                self._findings.differs("optimum", f"{series.upper()} {ari}-year {remark}", *key)
 
     def _note_gaps(self) -> None:
         files = self._stated.zone_files

@@ -18,7 +18,7 @@ Mask = NDArray[np.bool_]
 def bound_faults(
     bound: float, cells: NDArray[np.complex128], region: Measured, outline: MultiPolygon, storms: Mask, rules: Zoning
 ) -> Iterator[str]:
-    """``storms`` marks the zoning grids, and ``rules`` hold the region's own target.
+    """``storms`` marks the zoning grids, and ``rules`` hold the region's own limits.
 
     Two cells cannot share a zone if their depths clash. Nor can two on one island if every path between them crosses
     a cell that clashes with either. By the centre rule a zone can cross a cell without counting it, so paths prove
@@ -48,12 +48,16 @@ def _clash(own: NDArray, others: NDArray, rules: Zoning) -> Mask:
     """Which of some cells (grid, cell) would break the target in one zone with a cell (grid,).
 
     Depths a < b give a spatial error of at least 50 (b - a) / b, as the mean is at most the greatest depth, and a
-    worst deviation of at least 100 (b - a) / (b + a), wherever the mean lies.
+    worst deviation of at least 100 (b - a) / (b + a), wherever the mean lies. No curve is within the
+    design limits of both if b (1 - under) > a (1 + target).
     """
     clashes = np.zeros(others.shape[1], bool)
     for a, b in zip(own.astype(float), others, strict=True):
-        reference = a + b if rules.metric == "worst" else 2 * np.maximum(a, b)
-        clashes |= 100 * np.abs(a - b) / reference > rules.target_pct
+        if rules.metric == "design":
+            clashes |= np.maximum(a, b) * (100 - (rules.under_pct or 0)) > np.minimum(a, b) * (100 + rules.target_pct)
+        else:
+            reference = a + b if rules.metric == "worst" else 2 * np.maximum(a, b)
+            clashes |= 100 * np.abs(a - b) / reference > rules.target_pct
     return clashes
 
 

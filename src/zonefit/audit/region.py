@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from shapely import MultiPolygon
 
 from zonefit.audit.brief import Given, Order
-from zonefit.audit.figures import TIE_PCT, Examiner, Measured
+from zonefit.audit.figures import TIE_PCT, Examiner, Measured, off
 from zonefit.audit.findings import Findings, is_blank
 from zonefit.audit.footprints import cells_at, footprint_of
 from zonefit.audit.frame import Frame
@@ -74,18 +74,22 @@ class RegionCheck:
         return np.unique(np.concatenate([footprint.cells for footprint in self._footprints.values()]))
 
     def check(self, rain: Rain, examiner: Examiner) -> dict[str, NDArray[np.float64]]:
-        """Returns the mean depths of the zones that were recomputed."""
+        """Returns the mean, least and greatest depths of the zones that were recomputed."""
         if self._outline.is_empty:
             return {}
         if self._stated.crs:
             self._check_layout(rain)
         if whole := self._measure(self._outline, rain, ""):
             self._check_area(self._row, whole, examiner, "")
+            self._differs("figures", self._undivided_faults(whole, examiner))
             if self._stated.crs:
                 self._differs("bound", self._bound_faults(whole, examiner))
         for name, outline in self._custom.items():
             if area := self._measure(outline, rain, name):
                 self._differs("custom zone", examiner.extent(self._custom_rows[name], area), name)
+                self._differs(
+                    "custom zone", examiner.undivided(self._custom_rows[name], area, self._order.target_pct), name
+                )
         means = {}
         for name, outline in self._zones.items():
             area = self._measure(outline, rain, name)
@@ -93,11 +97,11 @@ class RegionCheck:
                 area = self._governed(area, rain, name)
             if area:
                 self._check_zone(self._rows[name], area, examiner, name)
-                means[name] = area.mean
+                means[name] = np.array([area.mean, area.low, area.high])
         if self._method in ("isohyet", "units"):
             ranked = [name for rank in range(len(means)) if (name := f"Zone-{rank + 1}") in means]
             for drier, wetter in pairwise(ranked):
-                if (means[drier] > 1.001 * means[wetter])[examiner.zoning].all():
+                if (means[drier] > 1.001 * means[wetter])[0, examiner.bounded].all():
                     self._differs("order", f"it is wetter than {wetter} in every zoning grid", drier)
         self._measures.clear()
         return {name: mean for name, mean in means.items() if name not in self._undecided}
@@ -135,14 +139,22 @@ class RegionCheck:
         if (self._code, zone) in self._stated.depths:
             self._differs("depths", examiner.depths(self._stated.depths[self._code, zone], area), zone)
 
+    def _undivided_faults(self, whole: Measured, examiner: Examiner) -> Iterator[str]:
+        if len(self._rows) == 1 and self._method != "governing":
+            (zone,) = self._rows.values()
+            return off(self._row, "error_pct", examiner.verdict(zone, whole, self._order.target_pct)[0])
+        return examiner.undivided(self._row, whole, self._order.target_pct)
+
     def _check_zone(self, row: Row, area: Measured, examiner: Examiner, zone: str) -> None:
-        error_pct, target_pct = examiner.error_pct(area), self._order.target_pct
+        target_pct = self._order.target_pct
+        error_pct, excess_pct = examiner.verdict(row, area, target_pct)
+        self._differs("figures", off(row, "error_pct", error_pct), zone)
         self._check_area(row, area, examiner, zone)
         self._differs("figures", examiner.spread(row, area), zone)
         self._differs("curves", examiner.curves(row, area, target_pct), zone)
-        is_met = is_true(row["meets_target"]) if "meets_target" in row else error_pct <= target_pct + TIE_PCT
+        is_met = is_true(row["meets_target"]) if "meets_target" in row else excess_pct <= TIE_PCT
         facts = f"its error is {error_pct:.3f}% and its target {target_pct:g}%"
-        if is_met != (error_pct <= target_pct) and abs(error_pct - target_pct) > TIE_PCT:
+        if is_met != (excess_pct <= 0) and abs(excess_pct) > TIE_PCT:
             self._differs("target", f"it is published as {'within' if is_met else 'over'} target, but {facts}", zone)
         elif not is_met:
             self._findings.note("target", f"over target, as published: {facts}", self._code, zone)
@@ -171,6 +183,12 @@ class RegionCheck:
 
     def _bound_faults(self, whole: Measured, examiner: Examiner) -> Iterator[str]:
         points = self._frame.from_map(self._stated.bound_cells.get(self._code, []), self._stated.crs)
-        rules = self._config.zoning.model_copy(update={"target_pct": self._order.target_pct})
+        target_pct = self._order.target_pct
+        rules = self._config.zoning.model_copy(
+            update={"target_pct": target_pct, "under_pct": examiner.under_pct(target_pct)}
+        )
         bound = self._row.get("zones_lower_bound", 1)
-        return bound_faults(bound, cells_at(points), whole, self._outline, examiner.zoning, rules)
+        if bound == 2 and not len(points):  # Its proof is the undivided error, which is checked.
+            is_over = self._row["error_pct"] >= target_pct - TIE_PCT
+            return iter(() if is_over else ["zones_lower_bound is 2, but the region meets its target undivided"])
+        return bound_faults(bound, cells_at(points), whole, self._outline, examiner.bounded, rules)

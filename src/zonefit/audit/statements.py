@@ -24,7 +24,7 @@ Row = dict[str, Any]
 Rows = dict[Key, Row]
 
 GPKG, KML = "zones.gpkg", "zones.kml"
-COEFFICIENT = re.compile(r"(pds|ams)_[ebd]_(\d+)")
+COEFFICIENT = re.compile(r"(pds|ams)_[ebd]_(\d+)(_p\d+)?")
 STORM_COLUMNS = ["series", "ari_yr", "duration_min"]
 DEPTH_COLUMNS = ["mean", "min", "max", "error_pct"]
 _AREA_COLUMNS = ("region", "target_pct", "error_pct", "coverage_pct", "area_km2", "method")
@@ -53,11 +53,12 @@ def expected_files(config: Config) -> dict[str, bool]:
 class Statements:
     """``zone_files`` and ``region_files`` hold each file's rows. ``zones`` and ``regions`` merge them, tables first.
 
-    Coefficients are columns such as ``pds_e_100``. A file that is absent or damaged is left out.
+    Coefficients are columns such as ``pds_e_100`` or ``pds_e_100_p1``. A file that is absent or damaged is left out.
     """
 
     def __init__(self, results: Results, config: Config, findings: Findings) -> None:
         self._results, self._findings = results, findings
+        self._breaks = config.fit.breaks if config.fit else []
         self.zone_files: dict[str, Rows] = {}
         self.region_files: dict[str, Rows] = {}
         self.depths: dict[Key, pd.DataFrame] = {}
@@ -77,7 +78,9 @@ class Statements:
             "region_depths.csv": lambda name: self._read_depths(name, results.region_depths, self.region_files),
             "sweep.csv": self._read_sweep,
             GPKG: self._read_geopackage,
-            KML: lambda name: self.zone_files.update({name: self._keyed(name, _placemarks(results.folder / name))}),
+            KML: lambda name: self.zone_files.update(
+                {name: self._keyed(name, _placemarks(results.folder / name, self._piece))}
+            ),
         }
         for name, read in readers.items():
             if expected_files(config)[name] and (results.folder / name).is_file():
@@ -114,11 +117,21 @@ class Statements:
         rows = _labels(table, ["region_id", "zone"], "unit")
         for curve in table.itertuples():
             row = rows[curve.region_id, curve.zone]
-            if f"{curve.series}_e_{curve.ari_yr:g}" in row:
+            piece = self._piece(row, getattr(curve, "from_min", np.nan), getattr(curve, "to_min", np.nan))
+            if f"{curve.series}_e_{curve.ari_yr:g}{piece}" in row:
                 self._findings.differs("agreement", f"{name} lists a curve twice", curve.region_id, curve.zone)
             for column in (*"ebd", "fit_error_pct"):
-                row[f"{curve.series}_{column}_{curve.ari_yr:g}"] = getattr(curve, column)
+                row[f"{curve.series}_{column}_{curve.ari_yr:g}{piece}"] = getattr(curve, column)
         self.zone_files[name] = rows
+
+    def _piece(self, row: Row, start: float, end: float) -> str:
+        """The ending of the names of a piece's columns, as the GeoPackage has them. Notes its range in the row."""
+        if not self._breaks:
+            return ""
+        ending = f"_p{1 + sum(minutes < end for minutes in self._breaks)}"
+        for name, value in ((f"from_min{ending}", start), (f"to_min{ending}", end)):
+            row[name] = value if row.get(name, value) == value else np.nan
+        return ending
 
     def _read_depths(self, name: str, table: pd.DataFrame, files: dict[str, Rows], *zone: str) -> None:
         table = _checked(table, "region_id", *zone, *STORM_COLUMNS, *DEPTH_COLUMNS)
@@ -185,7 +198,7 @@ def curve_names(row: Row) -> set[tuple[str, int]]:
     }
 
 
-def _placemarks(path: Path) -> Iterator[Row]:
+def _placemarks(path: Path, piece_of: Callable[[Row, float, float], str]) -> Iterator[Row]:
     """Each placemark's data, its outline, and what its balloon shows a person."""
     for _, mark in ElementTree.iterparse(path):
         if not mark.tag.endswith("Placemark"):
@@ -196,6 +209,8 @@ def _placemarks(path: Path) -> Iterator[Row]:
         for line in re.findall(r"<tr.*?</tr>", balloon, re.DOTALL):
             if cells := re.findall(r"<td[^>]*>(.*?)</td>", line):
                 series, ari, *values = cells
+                start, _, end = values.pop(0).partition(" to ") if len(values) > 3 else ("nan", "", "nan")
+                ari += piece_of(row, float(start), float(end))
                 row |= {f"{series.lower()}_{name}_{ari}": float(text) for name, text in zip("ebd", values, strict=True)}
         row["title"], row["balloon"] = mark.findtext("{*}name", ""), html.unescape(re.sub(r"<[^>]*>", " ", balloon))
         polygons = [_rings(polygon) for polygon in mark.iterfind(".//{*}Polygon")]

@@ -33,6 +33,9 @@ UrlOption = Annotated[str | None, typer.Option("--url", help="Another address fo
 DurationsOption = Annotated[
     str | None, typer.Option("--durations", help="Durations to fit, as 5m-24h or 5m,1h,6h. Default: 5m-72h.")
 ]
+BreaksOption = Annotated[
+    str | None, typer.Option("--breaks", help="Fit the curve in pieces that meet at these durations, as 1h.")
+]
 FitObjectiveOption = Annotated[
     ObjectiveName | None,
     typer.Option("--objective", case_sensitive=False, help="What the fit minimises. Default: log, or a folder's own."),

@@ -9,6 +9,7 @@ import typer
 
 from zonefit.cli.depth_options import (
     BoundOption,
+    BreaksOption,
     DurationsOption,
     FitObjectiveOption,
     SourceArgument,
@@ -45,6 +46,7 @@ def command(
     url: UrlOption = None,
     objective: FitObjectiveOption = None,
     durations: DurationsOption = None,
+    breaks: BreaksOption = None,
 ) -> None:
     """Write a zone's or a site's depths or coefficients for drainage software."""
     from zonefit.files import write_text
@@ -53,7 +55,7 @@ def command(
 
     protect([source], [out])
     site = plain(county=county, zone=zone, at=at, station=station, series=series, unit=unit, bound=bound, url=url)
-    fit = plain(objective=objective, durations=durations)
+    fit = plain(objective=objective, durations=durations, breaks=breaks)
     curves = open_curves(source, **fit, **site) if to == "coefficients" else None
     if not curves:
         refuse_options(f"--to {to}", **fit)

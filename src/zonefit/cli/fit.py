@@ -9,6 +9,7 @@ import typer
 
 from zonefit.cli.depth_options import (
     BoundOption,
+    BreaksOption,
     DurationsOption,
     FitObjectiveOption,
     PlotOption,
@@ -56,6 +57,7 @@ def command(
         FormChoice, typer.Option(case_sensitive=False, help="The equation; all compares them.")
     ] = FormChoice.ebd,
     durations: DurationsOption = None,
+    breaks: BreaksOption = None,
     tc: Annotated[str | None, typer.Option(help="Also give the curve and the table at this duration, as 49m.")] = None,
     interpolation: Annotated[
         InterpolationName, typer.Option(case_sensitive=False, help="How to read the table at --tc.")
@@ -85,8 +87,8 @@ def command(
     shown = plain(tc_min=None if tc is None else parse_duration(tc), interpolation=interpolation, units=units)
     reading = plain(station=station, series=series, unit=unit, bound=bound)
     forms = [name for name in FORMS if (name, objective) != ("cef", "press")] if form == "all" else [form.value]
-    fitting = plain(objective=objective or "log", durations=durations)
-    refit = form != "ebd" or any((objective, durations, unit, bound))
+    fitting = plain(objective=objective or "log", durations=durations, breaks=breaks)
+    refit = form != "ebd" or any((objective, durations, breaks, unit, bound))
     fits, failures = [], []
     sources: list[Path | None] = [*files] if files else [None]
     for file in sources:

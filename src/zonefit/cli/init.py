@@ -7,7 +7,9 @@ from zonefit.launch import DEFAULT_CONFIG, init
 
 
 def command(
-    starter: Annotated[str, typer.Argument(metavar="[texas|sample|nation]", help="Which config to write.")] = "texas",
+    starter: Annotated[
+        str, typer.Argument(metavar="[texas|design|sample|nation]", help="Which config to write.")
+    ] = "texas",
     out: Annotated[Path, typer.Option(help="Where to write it.")] = DEFAULT_CONFIG,
 ) -> None:
     """Write a commented config to start from."""

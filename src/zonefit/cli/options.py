@@ -27,6 +27,7 @@ class ObjectiveName(StrEnum):
     press = "press"
     depth = "depth"
     minimax = "minimax"
+    envelope = "envelope"
 
 
 FormatOption = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print the table.")]

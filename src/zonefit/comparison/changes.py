@@ -12,7 +12,7 @@ import pandas as pd
 from zonefit.comparison.places import pair_places
 from zonefit.comparison.sides import CoefficientSet
 from zonefit.comparison.tables import CURVE, PLACE
-from zonefit.curves.equation import Floats, intensity_table
+from zonefit.curves.equation import Floats
 from zonefit.errors import InputError, listed
 from zonefit.units import FROM_INCHES, INTENSITY_UNIT, format_duration
 
@@ -114,8 +114,8 @@ def find_changes(old: CoefficientSet, new: CoefficientSet, durations_min: Sequen
 
     durations = _durations(old, new, durations_min, warnings)
     intensities = [
-        intensity_table(e, b, d, durations) * FROM_INCHES[new.units]
-        for e, b, d in ([curves[f"{name}_{side}"].to_numpy() for name in "ebd"] for side in ("old", "new"))
+        side.intensities(durations)[rows] * FROM_INCHES[new.units]
+        for side, rows in ((old, curves.row_old), (new, curves.row_new))
     ]
     ratio = float(np.median(intensities[1] / intensities[0]))
     if not 1 / _SUSPECT_RATIO < ratio < _SUSPECT_RATIO:
@@ -129,7 +129,7 @@ def find_changes(old: CoefficientSet, new: CoefficientSet, durations_min: Sequen
     unmatched = []
     for index, (name, side) in enumerate((("old", old), ("new", new))):
         rows: list[tuple] = [(place, "", np.nan, why) for which, place, why in pairing.left_out if which == index]
-        spare = side.curves[side.curves.place.isin(pairs[name]) & ~side.curves.index.isin(curves[f"row_{name}"])]
+        spare = side.storms[side.storms.place.isin(pairs[name]) & ~side.storms.index.isin(curves[f"row_{name}"])]
         why = "the other side has no such curve"
         rows += [(*curve, why) for curve in spare[["place", *CURVE]].itertuples(index=False)]
         frame = pd.DataFrame(rows, columns=["place", *CURVE, "why"]).astype({"place": int, "ari_yr": float})
@@ -159,7 +159,7 @@ def _kinds(curves: pd.DataFrame) -> set[tuple[str, float]]:
 
 def _in_shared_series(old: CoefficientSet, new: CoefficientSet, warnings: list[str]) -> list[pd.DataFrame]:
     """Both sides' curves, with their ``row``. A side that names no series stands against each of the other's."""
-    frames = [side.curves.reset_index(names="row") for side in (old, new)]
+    frames = [side.storms.reset_index(names="row") for side in (old, new)]
     series = [sorted(set(frame.series)) for frame in frames]
     for index, side in enumerate((old, new)):
         others = series[1 - index]

@@ -1,13 +1,16 @@
 """The two sides of a comparison, each read from a results folder or a table into one form."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from zonefit.comparison.names import identify
-from zonefit.comparison.tables import CURVE, PLACE, read_coefficients
+from zonefit.comparison.tables import CURVE, PIECE, PLACE, read_coefficients
+from zonefit.curves.equation import Floats, intensity
 from zonefit.errors import InputError
 from zonefit.products.report.data import shapes_of
 from zonefit.regions.names import RegionName, name_key
@@ -15,6 +18,7 @@ from zonefit.results import Results
 from zonefit.units import FROM_INCHES
 
 _REGION = ["region_id", "region", "state"]
+_STORM = ["place", *CURVE]
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class CoefficientSet:
     Attributes
     ----------
     places : a row a zone, with the columns of PLACE.
-    curves : ``place`` (a row of ``places``), series (empty if not stated), ari_yr, e, b (in/h) and d.
+    curves : ``place`` (a row of ``places``), series (empty if not stated), ari_yr, PIECE, e, b (in/h) and d.
     shapes : each place's polygon; None for a table.
     fitted_min : the shortest and longest durations that the curves were fitted on, if known.
     notes : what was assumed or passed over in reading it.
@@ -41,6 +45,21 @@ class CoefficientSet:
     doubts: list[str]
     shapes: gpd.GeoSeries | None = None
     fitted_min: tuple[float, float] | None = None
+
+    @cached_property
+    def storms(self) -> pd.DataFrame:
+        """A row for each whole curve: place, series and ari_yr."""
+        return self.curves[_STORM].drop_duplicates(ignore_index=True)
+
+    def intensities(self, durations_min: Floats) -> Floats:
+        """In in/h, shaped (row of ``storms``, duration). Each duration takes its piece, or else the nearest."""
+        pieces = self.curves.assign(row=self.curves.groupby(_STORM, sort=False).ngroup())
+        pieces, found = pieces.sort_values("to_min"), np.empty((len(self.storms), len(durations_min)))
+        is_last = ~pieces.duplicated("row", keep="last")
+        for column, minutes in enumerate(durations_min):
+            own = pieces[(pieces.to_min >= minutes) | is_last].drop_duplicates("row")
+            found[own.row, column] = intensity(own.e.to_numpy(), own.b.to_numpy(), own.d.to_numpy(), minutes)
+        return found
 
     @property
     def regions(self) -> list[RegionName]:
@@ -76,11 +95,15 @@ def _read(path: Path, label: str) -> CoefficientSet:
         return _from_results(Results(path), label)
     table = read_coefficients(path)
     sample = "sample data" in table.source.lower()
-    return CoefficientSet(label, table.source, sample, table.units, *_split(table.curves), table.notes, [])
+    ends = table.curves.from_min.min(), table.curves.to_min.max()
+    fitted = ends if ends[1] < np.inf else None
+    return CoefficientSet(
+        label, table.source, sample, table.units, *_split(table.curves), table.notes, [], None, fitted
+    )
 
 
 def _split(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    curves = rows[[*CURVE, "e", "b", "d"]].assign(place=rows.groupby(PLACE, sort=False).ngroup())
+    curves = rows[[*CURVE, *PIECE, "e", "b", "d"]].assign(place=rows.groupby(PLACE, sort=False).ngroup())
     return rows[PLACE].drop_duplicates().reset_index(drop=True), curves
 
 
@@ -88,8 +111,8 @@ def _identified(side: CoefficientSet, others: list[RegionName]) -> CoefficientSe
     identities = identify(side.regions, others)
     meant = [identities[RegionName(*row)].region for row in side.places[_REGION].itertuples(index=False)]
     places = pd.DataFrame(meant, columns=_REGION).assign(zone=side.places.zone)
-    rows = side.curves.join(places, on="place").drop_duplicates([*PLACE, *CURVE, "e", "b", "d"])
-    if (again := rows[rows.duplicated([*PLACE, *CURVE])]).size:
+    rows = side.curves.join(places, on="place").drop_duplicates([*PLACE, *CURVE, *PIECE, "e", "b", "d"])
+    if (again := rows[rows.duplicated([*PLACE, *CURVE, "to_min"])]).size:
         raise InputError(
             f"{side.label} has two different curves for {again.region.iloc[0]}, under different spellings or codes. "
             "Remove one, or add a zone or state column that tells them apart."
@@ -101,6 +124,7 @@ def _identified(side: CoefficientSet, others: list[RegionName]) -> CoefficientSe
 
 def _from_results(results: Results, label: str) -> CoefficientSet:
     rows, states = results.coefficients, results.regions.set_index("region_id").state
+    rows = rows if results.breaks_min else rows.assign(from_min=0.0, to_min=np.inf)
     places, curves = _split(
         rows.assign(state=rows.region_id.map(states).fillna(""), b=rows.b / FROM_INCHES[results.units])
     )

@@ -20,6 +20,7 @@ from zonefit.units import FROM_INCHES, INCHES
 
 PLACE = ["region_id", "region", "state", "zone"]
 CURVE = ["series", "ari_yr"]
+PIECE = ["from_min", "to_min"]  # 0 and infinity for a curve that does not say.
 
 _NAMES = ("county", "county name", "county zone", "region", "region name", "parish", "name", "location", "place")
 _CODES = ("region_id", "geoid", "fips", "fips code", "county fips", "geoid20", "geoid10", "county code", "code", "id")
@@ -63,7 +64,7 @@ def read_coefficients(path: Path) -> CoefficientTable:
             f"{path} holds no coefficients. It needs a county or FIPS column, and under one header row either "
             "ari_yr, e, b and d, or e_2, b_2, d_2, e_5 and so on."
         )
-    curves = pd.DataFrame(rows, columns=[*PLACE, *CURVE, "e", "b", "d", "units", "source", "where"])
+    curves = pd.DataFrame(rows, columns=[*PLACE, *CURVE, *PIECE, "e", "b", "d", "units", "source", "where"])
     if (curves.series == "").any() and (curves.series != "").any():
         where = curves["where"][curves.series == ""].iloc[0]
         raise InputError(f"{where}: the series is not given, though it is elsewhere in the file. Write PDS or AMS.")
@@ -71,15 +72,15 @@ def read_coefficients(path: Path) -> CoefficientTable:
         _check_inches(unstated, path)
         notes.append(f"{path.name} names no unit, so b is read in in/h.")
     curves["b"] /= curves.units.replace("", "english").map(FROM_INCHES)
-    curves = curves.drop_duplicates([*PLACE, *CURVE, "e", "b", "d"])
-    if (again := curves[curves.duplicated([*PLACE, *CURVE])]).size:
+    curves = curves.drop_duplicates([*PLACE, *CURVE, *PIECE, "e", "b", "d"])
+    if (again := curves[curves.duplicated([*PLACE, *CURVE, "to_min"])]).size:
         row = again.iloc[0]
         raise InputError(
             f"{row['where']}: {row.region or row.region_id} has a second, different {row.ari_yr:g}-year curve. "
             "Remove one, or add a zone, series or state column that tells them apart."
         )
     return CoefficientTable(
-        curves[[*PLACE, *CURVE, "e", "b", "d"]].reset_index(drop=True),
+        curves[[*PLACE, *CURVE, *PIECE, "e", "b", "d"]].reset_index(drop=True),
         "si" if (curves.units == "si").all() else "english",
         listed(filter(None, curves.source.unique()), 3) or path.name,
         notes,
@@ -148,6 +149,10 @@ def _ari_column(header: Sequence[str]) -> int | None:
 def _curve_columns(table: Table) -> list[_Columns]:
     groups: dict[tuple[str, float | None], dict[str, int]] = defaultdict(dict)
     for index, name in enumerate(table.header):
+        if re.search(r"_p\d$", name):
+            raise InputError(
+                f"{table.name} has a column for each piece, such as {name}. Give coefficients.csv instead."
+            )
         if (found := _coefficient(name)) and groups[found[:2]].setdefault(found[2], index) != index:
             raise InputError(f"{table.name} has two columns for {name.strip()!r}. Name each with its ARI and series.")
     for (_, ari), columns in groups.items():
@@ -198,6 +203,15 @@ def _places(table: Table) -> Iterator[tuple[str, str, str, str]]:
     return zip(codes, names, _labels(table, _STATES), zones, strict=True)
 
 
+def _piece_ends(table: Table) -> list[tuple[float, float]]:
+    if table.find_column(*PIECE) is None:
+        return [(0.0, math.inf)] * len(table.rows)
+    ends = list(zip(*(table.numbers(table.column(name)).tolist() for name in PIECE), strict=True))
+    for row in (row for row, (start, end) in enumerate(ends) if not 0 <= start < end):
+        raise InputError(f"{table.where(row)}: from_min and to_min must be minutes, the shorter first.")
+    return ends
+
+
 def _read_sheet(whole: Table, header_row: int, header: list[str], path: Path, notes: list[str]) -> Iterator[tuple]:
     table = replace(whole.below(header_row), header=header)
     groups, ari_column = _curve_columns(table), _ari_column(header)
@@ -217,6 +231,7 @@ def _read_sheet(whole: Table, header_row: int, header: list[str], path: Path, no
     units = _keywords(table, ("unit", "units", "b unit"), _units, "in/h or mm/h")
     group_units = [_units(header[group.b], sheet, title) for group in groups]
     sources = _labels(table, ("source",))
+    ends = _piece_ends(table)
     for row, place in enumerate(_places(table)):
         where = table.where(row)
         if not place[0] and not place[1]:
@@ -232,4 +247,15 @@ def _read_sheet(whole: Table, header_row: int, header: list[str], path: Path, no
                     f"{where}: the {ari:g}-year e, b and d are {cells}, which is not a rainfall curve. "
                     "Give all three, with e near 0.8, b above 0 and d in minutes."
                 )
-            yield *place, group.series or series[row] or titled, ari, e, b, d, units[row] or unit, sources[row], where
+            yield (
+                *place,
+                group.series or series[row] or titled,
+                ari,
+                *ends[row],
+                e,
+                b,
+                d,
+                units[row] or unit,
+                sources[row],
+                where,
+            )

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from zonefit.config.section import AnyCase, Ascending, Duration, FilePath, Section, Several
 from zonefit.errors import InputError, did_you_mean
-from zonefit.units import Units, parse_duration
+from zonefit.units import Objective, Units, parse_duration
 
 T = TypeVar("T")
 
@@ -90,9 +90,8 @@ class GaugeOptions(Section):
         None, description="How to find 95% limits. Default: formula for fits by moments (but for GEV), else bootstrap."
     )
     seed: int = Field(0, ge=0, description="The seed of the bootstrap.")
-    objective: Choice[Literal["log", "press", "depth", "minimax"]] = Field(
-        "log", description="What the fit of e, b and d minimises."
-    )
+    objective: Choice[Objective] = Field("log", description="What the fit of e, b and d minimises.")
+    breaks: Commas[Ascending[Duration]] = Field([], description="Durations at which the curve changes piece, as 1h.")
 
     disaggregate: Choice[Literal["mononobe", "imd", "nrcs2", "ratios"]] | None = Field(
         None, description="Derive durations that the record cannot give from its 24-hour depths."

@@ -7,8 +7,20 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from zonefit.config.gauges import GaugeJob
-from zonefit.config.section import AnyCase, Ascending, Count, DepthUnit, Duration, FilePath, Percent, Section, Several
-from zonefit.units import Series, Units
+from zonefit.config.section import (
+    AnyCase,
+    Ascending,
+    Count,
+    DepthUnit,
+    Duration,
+    FilePath,
+    Percent,
+    Section,
+    Several,
+    no_flag,
+)
+from zonefit.errors import InputError, listed
+from zonefit.units import Objective, Series, Units, check_breaks, format_duration
 
 NOAA_URL = "https://hdsc.nws.noaa.gov/pub/hdsc/data"
 _TO_12_HOURS: list[Any] = ["5m", "10m", "15m", "30m", "1h", "2h", "3h", "6h", "12h"]
@@ -100,25 +112,34 @@ class Zoning(Section):
     refine: bool = Field(
         default=True, description="Search for fewer, smoother zones. `false` is the report's algorithm."
     )
-    metric: Annotated[Literal["half_range", "worst"], AnyCase] = Field(
+    metric: Annotated[Literal["half_range", "worst", "design"], AnyCase] = Field(
         default="half_range",
-        description="The target applies to spatial error (`half_range`) or worst deviation (`worst`).",
+        description="The target applies to spatial error (`half_range`), to worst deviation (`worst`), or to the "
+        "published curves against every cell (`design`).",
     )
     cells: Annotated[Literal["covered", "centre"], AnyCase] = Field(
         default="covered", description="A polygon's cells: all that it covers, or those whose centres it holds."
     )
     target_pct: Percent = Field(default=10, description="The largest error that a zone may have.")
+    under_pct: Annotated[float, BeforeValidator(no_flag), Field(ge=0)] | None = Field(
+        default=None, description="With `design`, a tighter limit on under-design. With 0, there is none."
+    )
     targets: dict[str, Percent] = Field(default={}, description="Other targets, by region name or code.")
     max_zones: dict[str, Count] = Field(
         default={},
         description="Most zones in a region: one number for all, or by region, as in `{default: 4, Brewster: 8}`.",
     )
     series: Annotated[Series, AnyCase] | None = Field(
-        default=None, description="The series that is zoned. Unset: `pds`, or `ams` in a run without it."
+        default=None,
+        description="The series that is zoned. Unset: `pds`, or `ams` in a run without it; with `design`, all.",
     )
-    durations: Ascending[Duration] = Field(default=_TO_12_HOURS, min_length=1, description="Durations that are zoned.")
+    durations: Ascending[Duration] = Field(
+        default=_TO_12_HOURS, min_length=1, description="Durations that are zoned. With `design`, all that are fitted."
+    )
     aris: Ascending[Count] = Field(
-        default=[2, 5, 10, 25, 50, 100], min_length=1, description="ARIs that are zoned, in years."
+        default=[2, 5, 10, 25, 50, 100],
+        min_length=1,
+        description="ARIs that are zoned, in years. With `design`, all that are fitted.",
     )
     custom: Several[CustomZones] = Field(default=[], description="An agency's own zones for some regions.")
     units: WatershedUnits | None = Field(default=None, description="The polygons that `method: units` joins.")
@@ -135,6 +156,10 @@ class Zoning(Section):
     def _units_go_with_method(self) -> Self:
         if (self.method == "units") != (self.units is not None):
             raise ValueError("method: units and the units section go together. Set both, or neither.")
+        if self.under_pct is not None and self.metric != "design":
+            raise ValueError("under_pct limits design error. Set metric: design, or remove it.")
+        if (self.under_pct or 0) > max([self.target_pct, *self.targets.values()]):
+            raise ValueError("under_pct is above the target, which it can only tighten. Lower it, or remove it.")
         return self
 
     def covers(self, ari_yr: float, duration_min: float) -> bool:
@@ -142,8 +167,11 @@ class Zoning(Section):
 
 
 class Fit(Section):
-    objective: Annotated[Literal["log", "press", "depth", "minimax"], AnyCase] = Field(
-        default="log", description="What the fit minimises."
+    objective: Annotated[Objective, AnyCase] = Field(
+        default="log", description="What the fit minimises. With `metric: design` it is `envelope`."
+    )
+    breaks: Ascending[Duration] = Field(
+        default=[], description="Durations at which one e, b, d gives way to the next, such as `[1h]`."
     )
     durations: Ascending[Duration] = Field(default=_TO_72_HOURS, description="Durations fitted.")
     aris: Ascending[Count] = Field(
@@ -155,7 +183,16 @@ class Fit(Section):
         least = 4 if self.objective == "press" else 3
         if len(self.durations) < least:
             raise ValueError(f"e, b and d need at least {least} durations. Add some, or set fit: false.")
+        try:
+            check_breaks(self.durations, self.breaks)
+        except InputError as error:
+            raise ValueError(f"breaks: {error}") from None
         return self
+
+    @property
+    def edges(self) -> list[float]:
+        """Where each piece starts, and where the last ends."""
+        return [self.durations[0], *self.breaks, self.durations[-1]]
 
 
 class Config(Section):
@@ -197,6 +234,17 @@ class Config(Section):
         word = str(value).lower()
         return {} if word in ("true", "yes", "on") else False if word in ("false", "no", "off") else value
 
+    @model_validator(mode="before")
+    @classmethod
+    def _design_covers_all_that_is_fitted(cls, given: Any) -> Any:
+        zoning = given.get("zoning") if isinstance(given, dict) else None
+        if not isinstance(zoning, dict) or str(zoning.get("metric")).strip().lower() != "design":
+            return given
+        if not isinstance(fit := cls._true_means_defaults(given.get("fit", {})), dict):
+            return given
+        storms = {name: fit.get(name, Fit.model_fields[name].default) for name in ("aris", "durations")}
+        return given | {"zoning": storms | zoning, "fit": {"objective": "envelope"} | fit}
+
     @field_validator("series")
     @classmethod
     def _pds_first(cls, value: list[Series]) -> list[Series]:
@@ -208,7 +256,9 @@ class Config(Section):
             raise ValueError(f"zoning.series is {self.zoning_series}, which series leaves out. Add it to series.")
         if re.search("[{}]", str(self.work_folder)):
             raise ValueError("work and cache cannot hold { or }, which Snakemake takes for wildcards. Choose others.")
-        if self.zoning_series == "ams" and 1 in self.zoning.aris:
+        if self.zoning.metric == "design":
+            self._check_design()
+        elif self.zoning_series == "ams" and 1 in self.zoning.aris:
             raise ValueError("zoning.aris: an annual maximum series has no 1-year storm. Remove it, or zone on pds.")
         if self.series == ["ams"] and self.fit and self.fit.aris == [1]:
             raise ValueError("fit.aris: an annual maximum series has no 1-year storm. Add longer ARIs.")
@@ -217,6 +267,18 @@ class Config(Section):
         if not self.fit and (self.compare or "cell_curves" in self.products):
             raise ValueError("compare and cell_curves need coefficients. Remove them, or remove fit: false.")
         return self
+
+    def _check_design(self) -> None:
+        if not self.fit:
+            raise ValueError("metric: design bounds the error of the curves. Remove fit: false.")
+        if self.fit.objective != "envelope":
+            raise ValueError(f"metric: design fits by envelope, and not by {self.fit.objective}. Remove fit.objective.")
+        unfitted = [f"{ari} years" for ari in self.zoning.aris if ari not in self.fit.aris]
+        unfitted += [format_duration(minutes) for minutes in self.zoning.durations if minutes not in self.fit.durations]
+        if unfitted:
+            raise ValueError(f"metric: design can cover only what is fitted. Add {listed(unfitted)} under fit.")
+        if self.zoning_series == "ams" and self.zoning.aris == [1]:
+            raise ValueError("zoning.aris: an annual maximum series has no 1-year storm. Add longer ARIs.")
 
     @property
     def zoning_series(self) -> Series:

@@ -34,7 +34,7 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _no_flag(value: Any) -> Any:
+def no_flag(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("Give a number.")
     return value.strip().removesuffix("%") if isinstance(value, str) else value
@@ -51,8 +51,8 @@ def _path(value: Any) -> Any:
 FilePath = Annotated[str, BeforeValidator(_path), Field(min_length=1)]
 Duration = Annotated[float, _checked_by(parse_duration), PlainSerializer(format_duration)]
 DepthUnit = Annotated[str, _checked_by(depth_unit)]
-Count = Annotated[int, BeforeValidator(_no_flag), Field(ge=1)]
-Percent = Annotated[float, BeforeValidator(_no_flag), Field(gt=0)]
+Count = Annotated[int, BeforeValidator(no_flag), Field(ge=1)]
+Percent = Annotated[float, BeforeValidator(no_flag), Field(gt=0)]
 AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 # One value may stand for a list of one.
 Several = Annotated[list[T], BeforeValidator(_as_list)]

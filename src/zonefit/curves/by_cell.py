@@ -1,18 +1,23 @@
 """Every cell's own curve."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
-from zonefit.curves.equation import published
-from zonefit.curves.fitting import Objective, fit_ebd, fit_error_pct
+from zonefit.curves.equation import published_pieces
+from zonefit.curves.fitting import fit_error_pct, fit_pieces
+from zonefit.units import Objective
 
 
-def fit_cells(depths_in: NDArray, durations_min: NDArray, objective: Objective) -> NDArray[np.float32]:
-    """Published e, b (in/h), d and fit error, shaped (4, row, column), from depths shaped (duration, row, column)."""
+def fit_cells(
+    depths_in: NDArray, durations_min: NDArray, objective: Objective, breaks_min: Sequence[float] = ()
+) -> NDArray[np.float32]:
+    """Published e, b (in/h), d and fit error, shaped (piece, 4, ...), from depths shaped (duration, ...)."""
     valid = ~np.isnan(depths_in).any(axis=0)
-    bands = np.full((4, *valid.shape), np.nan, np.float32)
+    bands = np.full((len(breaks_min) + 1, 4, *valid.shape), np.nan, depths_in.dtype)
     if valid.any():
         rates = depths_in[:, valid].T * (60 / durations_min)
-        e, b, d = published(*fit_ebd(durations_min, rates, objective))
-        bands[:, valid] = e, b, d, fit_error_pct(e, b, d, durations_min, rates)
+        ebd = published_pieces(fit_pieces(durations_min, rates, objective, breaks_min), breaks_min)
+        bands[:, :, valid] = np.moveaxis(np.array([*ebd, fit_error_pct(ebd, breaks_min, durations_min, rates)]), -1, 0)
     return bands

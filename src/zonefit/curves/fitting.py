@@ -1,27 +1,26 @@
 """Fitting e, b and d to many tables at once, with no starting guess.
 
-With d fixed, log I is a straight line in log(t + d), and each objective's best line is cheap to find. So d is
-scanned over its whole range, and the best bracket is narrowed. Sums go through ``einsum``, not BLAS, so that a row's
-answer is the same to the last bit whatever rows come with it.
+With d fixed, log I is a straight line in log(t + d), and the least-squares line is cheap to find. So for one piece
+by ``log`` or ``press``, d is scanned over its whole range, and the best bracket is narrowed. `Pieces` does the rest.
+Sums go through ``einsum``, not BLAS, so that a row's answer is the same to the last bit whatever rows come with it.
 """
 
-from collections.abc import Callable
-from typing import Literal
+from collections.abc import Callable, Sequence
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zonefit.curves.equation import Coefficients, Floats, intensity_table
+from zonefit.curves.equation import Coefficients, Floats, pieces_table
+from zonefit.curves.pieces import LARGEST_D, Pieces
 from zonefit.errors import InputError, listed
-
-Objective = Literal["log", "press", "depth", "minimax"]
+from zonefit.units import Objective
 
 # From x = log(t + d) and y = log I, both (..., D), and t (D,): the best line's e, log b and cost, each (...).
 _Line = Callable[[Floats, Floats, Floats], tuple[Floats, Floats, Floats]]
 
 _SCAN_POINTS = 40
-# Past this multiple of the longest duration the curve is an exponential in all but name, and b soon overflows.
-_LARGEST_D = 4
+_ROWS_AT_ONCE = 1024
 # Costs below this are rounding noise. They tie, and the smallest d wins.
 _EXACT = 1e-24
 _GOLDEN = (5**0.5 - 1) / 2
@@ -35,53 +34,83 @@ def fit_ebd(durations_min: ArrayLike, intensity: ArrayLike, objective: Objective
     durations_min : (D,) at least three different durations.
     intensity : (..., D) in any unit, which b then has. A row with a value that is not above zero gives NaN.
     objective : least squares on log I (``log``), its leave-one-out form (``press``), least squares on depth
-        (``depth``), or the smallest worst relative error (``minimax``).
+        (``depth``), or the smallest worst relative error (``minimax``, which for one table ``envelope`` equals).
 
     Returns
     -------
     e, b, d : (...) each, not rounded.
     """
-    t, line = _checked(durations_min, intensity, objective)
-    rows = np.reshape(intensity, (-1, t.size))
-    fitted = np.full((3, len(rows)), np.nan)
-    block = 2048 if objective == "log" else 256
-    for start in range(0, len(rows), block):
-        chunk = np.asarray(rows[start : start + block], dtype=float)
+    e, b, d = fit_pieces(durations_min, intensity, objective)[..., 0]
+    return np.asarray(e), np.asarray(b), np.asarray(d)
+
+
+def fit_pieces(
+    durations_min: ArrayLike, intensity: ArrayLike, objective: Objective = "log", breaks_min: Sequence[float] = ()
+) -> Floats:
+    """As `fit_ebd`, for curves of pieces that meet at rising breaks. Returns e, b and d shaped (3, ..., piece)."""
+    t = _checked(durations_min, intensity, objective)
+    rows, order = np.reshape(intensity, (-1, t.size)), t.argsort(kind="stable")
+    pieces, fitted = Pieces(t[order], breaks_min), np.full((3, len(rows), len(breaks_min) + 1), np.nan)
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        chunk = np.asarray(rows[start : start + _ROWS_AT_ONCE], dtype=float)[:, order]
         valid = np.flatnonzero(((chunk > 0) & (chunk < np.inf)).all(axis=1))
         y, first = _relative_logs(chunk[valid])
-        d = _newton_d(t, y) if objective == "log" else _search_d(t, len(y), _cost_of(line, t, y))
-        e, log_b, _ = line(np.log(t + d[:, None]), y, t)
-        fitted[:, start + valid] = e, first * np.exp(log_b), d
-    e, b, d = fitted.reshape(3, *np.shape(intensity)[:-1])
-    return e, b, d
+        fitted[:, start + valid] = _best(pieces, y, objective)
+        fitted[1, start + valid] *= first[:, None]
+    return fitted.reshape(3, *np.shape(intensity)[:-1], len(breaks_min) + 1)
 
 
 def fit_shared_d(durations_min: ArrayLike, intensity: ArrayLike, objective: Objective = "log") -> Coefficients:
     """As `fit_ebd` for positive intensities (A, D), with one d for all rows and the objective taken over them all."""
-    t, line = _checked(durations_min, intensity, objective)
-    y, first = _relative_logs(np.asarray(intensity, dtype=float))
-    each = _cost_of(line, t, y)
-    weight = first[:, None] ** 2 if objective == "depth" else 1.0
-    pool = np.max if objective == "minimax" else np.sum
-    d = _search_d(t, 1, lambda d: pool(weight * each(d), axis=0, keepdims=True))
-    e, log_b, _ = line(np.log(t + d[:, None]), y, t)
-    return e, first * np.exp(log_b), np.repeat(d, len(y))
+    t, table = _checked(durations_min, intensity, objective), np.asarray(intensity, dtype=float)
+    (y, first), pieces = _relative_logs(table), Pieces(t)
+
+    def cost(d: float) -> float:
+        if objective in _LINES:
+            return _LINES[objective](np.log(t + d), y, t)[2].sum()
+        misses = pieces_table(_best(pieces, y, objective, np.full((len(y), 1), d)), (), t) / np.exp(y) - 1
+        return ((misses * table * t) ** 2).sum() if objective == "depth" else np.abs(misses).max() ** 2
+
+    shared = _search_d(t, 1, np.vectorize(cost))
+    e, b, _ = _best(pieces, y, objective, np.tile(shared, (len(y), 1)))[..., 0]
+    return e, first * b, np.repeat(shared, len(y))
 
 
-def fit_error_pct(e: ArrayLike, b: ArrayLike, d: ArrayLike, durations_min: ArrayLike, intensity: ArrayLike) -> Floats:
-    """100 * max |curve / intensity - 1| over the durations, for curves (...) and intensities (..., D)."""
-    return 100 * np.abs(np.divide(intensity_table(e, b, d, durations_min), intensity) - 1).max(axis=-1)
+def _best(pieces: Pieces, y: Floats, objective: Objective, d: Floats | None = None) -> Floats:
+    """e, b and d (3, row, piece) for logs of intensity. ``d`` (row, piece) fixes it."""
+    if objective == "press" and d is None:  # Each piece's d is the one that predicts its own durations best.
+        own = ((pieces.t[span], y[:, span]) for span in pieces.spans())
+        d = np.column_stack([_search_d(t, len(y), _cost_of(_press_line, t, logs)) for t, logs in own])
+    if objective in _LINES and not pieces.breaks:
+        d = _newton_d(pieces.t, y)[:, None] if d is None else d
+        e, log_b, _ = _log_line(np.log(pieces.t + d), y, pieces.t)
+        return np.array([e[:, None], np.exp(log_b)[:, None], d])
+    if objective in _LINES:
+        return pieces.coefficients(pieces.least_squares(y, d=d))
+    if objective == "depth":
+        return pieces.coefficients(pieces.least_depth_squares(y, d=d))
+    found = pieces.envelope(y, y, d=d)
+    misses = pieces.logs(found) - y
+    # The best b makes the errors equal as ratios, and not as logs.
+    found[:, 0::2] += (np.log(2) - np.logaddexp(misses.max(axis=1), misses.min(axis=1)))[:, None]
+    return pieces.coefficients(found)
 
 
-def _checked(durations_min: ArrayLike, intensity: ArrayLike, objective: str) -> tuple[Floats, _Line]:
+def fit_error_pct(ebd: Floats, breaks_min: Sequence[float], durations_min: ArrayLike, intensity: ArrayLike) -> Floats:
+    """100 * max |curve / intensity - 1| (..., piece), for curves (3, ..., piece) and intensities (..., D)."""
+    misses = 100 * np.abs(pieces_table(ebd, breaks_min, durations_min) / np.asarray(intensity) - 1)
+    return np.stack([misses[..., span].max(axis=-1) for span in Pieces(durations_min, breaks_min).spans()], axis=-1)
+
+
+def _checked(durations_min: ArrayLike, intensity: ArrayLike, objective: str) -> Floats:
     t = np.asarray(durations_min, dtype=float)
-    if objective not in _LINES:
-        raise InputError(f"{objective!r} is not an objective. Use one of {listed(_LINES)}.")
+    if objective not in get_args(Objective):
+        raise InputError(f"{objective!r} is not an objective. Use one of {listed(get_args(Objective))}.")
     if t.ndim != 1 or np.shape(intensity)[-1:] != t.shape:
         raise InputError(f"Intensities of shape {np.shape(intensity)} need a last axis of {t.size}, one a duration.")
     if len(set(t.tolist())) < 3 or not ((t > 0) & (t < np.inf)).all():
         raise InputError(f"A curve needs three or more different durations above zero; found {listed(t)} min.")
-    return t, _LINES[objective]
+    return t
 
 
 def _relative_logs(rows: Floats) -> tuple[Floats, Floats]:
@@ -103,7 +132,7 @@ def _centred(a: Floats) -> Floats:
 
 def _scan(t: Floats) -> Floats:
     """Trial values of d from zero, evenly spaced in log(shortest + d)."""
-    return t.min() * np.expm1(np.linspace(0, np.log1p(_LARGEST_D * t.max() / t.min()), _SCAN_POINTS))
+    return t.min() * np.expm1(np.linspace(0, np.log1p(LARGEST_D * t.max() / t.min()), _SCAN_POINTS))
 
 
 def _bracket(scan: Floats, best: np.ndarray) -> tuple[Floats, Floats, Floats]:
@@ -167,54 +196,4 @@ def _press_line(x: Floats, y: Floats, t: Floats) -> tuple[Floats, Floats, Floats
     return e, log_b, _dot(left_out, left_out)
 
 
-def _depth_line(x: Floats, y: Floats, t: Floats) -> tuple[Floats, Floats, Floats]:
-    """b is linear once e is fixed. Newton's method finds the e whose shape lies closest in angle to the depths."""
-    hours = t / t.max()
-    depth, xc = np.exp(y) * hours, _centred(x)
-    x2 = xc * xc
-
-    def moments(weight: Floats) -> tuple[Floats, Floats]:
-        total = _mean(weight) * t.size
-        mean = _dot(weight, xc) / total
-        return mean, _dot(weight, x2) / total - mean * mean
-
-    e = _log_line(x, y, t)[0]
-    reach = 1 / np.ptp(xc, axis=-1)
-    for _ in range(8):
-        shape = hours * np.exp(-e[..., None] * xc)
-        (own, own_spread), (shared, shared_spread) = moments(shape * shape), moments(shape * depth)
-        e = e + np.clip((own - shared) / np.maximum(2 * own_spread - shared_spread, own_spread / 4), -reach, reach)
-    shape = hours * np.exp(-e[..., None] * xc)
-    scale = _dot(shape, depth) / _dot(shape, shape)
-    residual = scale[..., None] * shape - depth
-    return e, np.log(scale) + e * _mean(x), _dot(residual, residual)
-
-
-def _minimax_line(x: Floats, y: Floats, t: Floats) -> tuple[Floats, Floats, Floats]:
-    """The worst relative error is least where y + e x has the least range.
-
-    That range is convex and piecewise linear in e. Its tangents on either side meet at the next trial, which reaches
-    the corner exactly in a few steps.
-    """
-    x, y = np.broadcast_arrays(x, y)
-    shape = x.shape[:-1]
-    x, y = x.reshape(-1, t.size), y.reshape(-1, t.size)
-    row, first, last = np.arange(len(x)), t.argmin(), t.argmax()
-    right = np.stack([y[:, last] - y[:, first], x[:, last] - x[:, first]])
-    left, e = -right, np.full(len(x), np.nan)
-    for _ in range(4 * t.size):
-        e, previous = (left[0] - right[0]) / (right[1] - left[1]), e
-        z = y + e[:, None] * x
-        top, bottom = z.argmax(axis=1), z.argmin(axis=1)
-        tangent = np.stack([y[row, top] - y[row, bottom], x[row, top] - x[row, bottom]])
-        if (e == previous).all():
-            break
-        gains = tangent[0] + e * tangent[1] > right[0] + e * right[1] + 1e-13
-        left = np.where(gains & (tangent[1] < 0), tangent, left)
-        right = np.where(gains & (tangent[1] >= 0), tangent, right)
-    high, low = z[row, top], z[row, bottom]
-    log_b = np.log(2) - np.logaddexp(-high, -low)
-    return e.reshape(shape) + 0.0, log_b.reshape(shape), ((high - low) ** 2).reshape(shape)
-
-
-_LINES: dict[str, _Line] = {"log": _log_line, "press": _press_line, "depth": _depth_line, "minimax": _minimax_line}
+_LINES: dict[str, _Line] = {"log": _log_line, "press": _press_line}

@@ -1,9 +1,13 @@
 """The curves that a run or a gauge analysis published beside its depths."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from zonefit.curves.depths import DepthTable
 from zonefit.curves.equation import published
@@ -36,7 +40,14 @@ def published_curves(source: Path, tables: list[DepthTable]) -> dict[DepthTable,
                 durations = table.durations_min[(table.durations_min >= low) & (table.durations_min <= high)]
             else:
                 durations = np.array([parse_duration(each) for each in settings["durations"]])
-            values = np.array(published(e, b / FROM_INCHES[table.units], d))[:, ari.argsort()]
             fitted = table.select(durations_min=durations, aris_yr=ari)
-            found[table] = Curves(fitted, values, objective=settings["objective"], is_published=True)
+            found[table] = replace(as_published(fitted, settings, ari, e, b, d), is_published=True)
     return found
+
+
+def as_published(table: DepthTable, settings: Mapping[str, Any], ari_yr: ArrayLike, *ebd: ArrayLike) -> Curves:
+    """Curves from the columns of a coefficients.csv in the table's units, and the settings of their fit."""
+    breaks, (e, b, d) = tuple(map(parse_duration, settings.get("breaks", ()))), ebd
+    values = np.array(published(e, np.divide(b, FROM_INCHES[table.units]), d))[:, np.argsort(ari_yr, kind="stable")]
+    values = values.reshape(3, -1, len(breaks) + 1) if breaks else values
+    return Curves(table, values, objective=settings["objective"], breaks_min=breaks)

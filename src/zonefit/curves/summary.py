@@ -1,9 +1,10 @@
 """The table that ``zonefit fit`` prints: coefficients, and the curve beside the interpolated table at one duration."""
 
+from itertools import cycle
 from typing import Any
 
 from zonefit.curves.depths import DepthTable, Interpolation
-from zonefit.curves.equation import significant
+from zonefit.curves.equation import piece_at, significant
 from zonefit.curves.fitted import Curves
 from zonefit.units import FROM_INCHES, Units
 
@@ -19,16 +20,19 @@ def fit_summary(
     interpolation: Interpolation = "log",
     units: Units | None = None,
 ) -> dict[str, list[Any]]:
-    """A row for each ARI of ``curves``, which were fitted to ``table`` or to some of its durations."""
+    """A row for each ARI and piece of ``curves``, which were fitted to ``table`` or to some of its durations."""
     units = units or table.units
-    columns, rows = curves.columns(units), curves.aris_yr.size
+    columns = curves.columns(units)
+    rows = len(columns["ari_yr"])
     if tc_min is not None:
+        is_used = [piece == piece_at(curves.breaks_min, tc_min) for piece in range(len(curves.breaks_min) + 1)]
         columns["tc_min"] = [tc_min] * rows
         for name, in_h in (
             ("intensity", curves.intensity(tc_min)),
             ("interpolated", table.intensity_at(tc_min, interpolation)),
         ):
-            columns[name] = significant(in_h * FROM_INCHES[units], 4).tolist()
+            values = curves.by_row(significant(in_h * FROM_INCHES[units], 4))
+            columns[name] = [value if serves else None for value, serves in zip(values, cycle(is_used), strict=False)]
         columns["extrapolated"] = [bool(curves.extrapolated(tc_min))] * rows
     constants = (curves.form, curves.objective, *curves.range_min, table.series, table.name, table.origin)
     return columns | {name: [value] * rows for name, value in zip(CONSTANT_COLUMNS, constants, strict=True)}
@@ -37,7 +41,7 @@ def fit_summary(
 def stacked(summaries: list[dict[str, list[Any]]]) -> dict[str, list[Any]]:
     """Several summaries as one table, blank where a form lacks a coefficient."""
     names = list(dict.fromkeys(name for summary in summaries for name in summary))
-    coefficients = [name for summary in summaries for name in list(summary)[:4]]
+    coefficients = [name for summary in summaries for name in list(summary)[: list(summary).index("unit")]]
     return {
         name: [value for summary in summaries for value in summary.get(name, [None] * len(summary["ari_yr"]))]
         for name in dict.fromkeys(coefficients + names)

@@ -124,7 +124,7 @@ def _site(estimates: Estimates, options: GaugeOptions) -> GaugeSite:
         site=maxima.site,
     )
     try:
-        curves = fit_curves(table, objective=options.objective)
+        curves = fit_curves(table, objective=options.objective, breaks=options.breaks)
     except InputError as error:
         too_few = "e, b and d need three durations. --disaggregate can derive more from 24-hour depths."
         maxima.warnings.append(f"No coefficients: {too_few if len(found) < 3 else error}")

@@ -8,7 +8,7 @@ _EACH_BYTE = 0x0101010101010101
 
 
 def parse_integers(text: memoryview, out: NDArray) -> bool:
-    """Fill ``out``. False unless the text is exactly that many plain integers of up to seven digits, which all fit it."""
+    """Fill ``out``. False unless the text is exactly that many plain integers, of up to seven digits, that fit."""
     # The kernel reads eight bytes at a time, so it stops short of the end, which is then padded.
     place, count = _parse(_words(text), max(len(text) - 16, 0), out, 0)
     if count >= 0:

@@ -7,16 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 from shapely import MultiPolygon, Polygon
 
-from zonefit.curves.equation import Floats
+from zonefit.curves.equation import Floats, piece_at
 from zonefit.lookup.design import intensities
 from zonefit.lookup.notes import cautions, design_error
+from zonefit.lookup.storm_error import cell_ranges
 from zonefit.regions.names import name_key, region_label
 from zonefit.results import Results
 
 
 @dataclass(frozen=True)
 class Zone:
-    """``curves`` are e, b (in/h), d and fit error, shaped (series, ARI, 4), and NaN where a series is lacking."""
+    """``curves`` are e, b (in/h), d and fit error, shaped (series, ARI, piece, 4), and NaN where a series is lacking.
+
+    ``cells`` are the logs of its greatest and least intensity (in/h), shaped (series, ARI, 2, fitted duration).
+    """
 
     row: int
     name: str
@@ -25,6 +29,7 @@ class Zone:
     design_error: str
     cautions: list[str]
     curves: Floats
+    cells: Floats
     outline: MultiPolygon | Polygon
 
     @property
@@ -50,6 +55,8 @@ class Catalog:
     series: list[str]
     aris_yr: list[int]
     states: dict[str, list[Region]]
+    durations_min: list[float]
+    breaks_min: list[float]
 
     @property
     def has_states(self) -> bool:
@@ -66,10 +73,12 @@ def catalog_of(results: Results) -> Catalog:
     aris_yr = sorted(table.ari_yr.unique().tolist())
     rows = audit.set_index(["region_id", "zone"]).index.get_indexer(table.set_index(["region_id", "zone"]).index)
     english = intensities(table, 1.0, "english")
-    curves = np.full((len(audit), len(series), len(aris_yr), 4), np.nan)
-    curves[rows, table.series.map(series.index), np.searchsorted(aris_yr, table.ari_yr)] = np.column_stack(
-        [english["e"], english["b"], english["d"], table.fit_error_pct]
-    )
+    at, breaks = (rows, table.series.map(series.index), np.searchsorted(aris_yr, table.ari_yr)), results.breaks_min
+    curves = np.full((len(audit), len(series), len(aris_yr), len(breaks) + 1, 4), np.nan)
+    figures = [english["e"], english["b"], english["d"], table.fit_error_pct]
+    curves[*at, piece_at(breaks, table.get("to_min", 0))] = np.column_stack(figures)
+    cells = np.full((*curves.shape[:3], 2, len(results.fitted_durations_min)), np.nan)
+    cells[at] = cell_ranges(results, table)
 
     regions = list(audit.drop_duplicates("region_id").itertuples())
     has_states = audit.state.nunique() > 1
@@ -84,9 +93,9 @@ def catalog_of(results: Results) -> Catalog:
     for row, zone in enumerate(audit.itertuples()):
         errors = zone.design_low_pct, zone.design_high_pct, design_error(zone)
         by_id[zone.region_id].zones.append(
-            Zone(row, zone.zone, *errors, cautions(zone.flags, zone), curves[row], results.outlines[row])
+            Zone(row, zone.zone, *errors, cautions(zone.flags, zone), curves[row], cells[row], results.outlines[row])
         )
     states: dict[str, list[Region]] = {}
     for each in sorted(regions, key=lambda each: (each.state, name_key(each.region), each.region_id)):
         states.setdefault(each.state, []).append(by_id[each.region_id])
-    return Catalog(series, aris_yr, states)
+    return Catalog(series, aris_yr, states, results.fitted_durations_min, breaks)

@@ -8,22 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zonefit.curves.equation import Floats, published
-from zonefit.curves.fitting import fit_ebd, fit_error_pct
+from zonefit.curves.by_cell import fit_cells
+from zonefit.curves.equation import Floats, piece_at
 from zonefit.errors import InputError
 from zonefit.files import sha256_of
 from zonefit.geometry import LONLAT
 from zonefit.grids.lattice import Lattice
 from zonefit.grids.reading import GridFile
+from zonefit.lookup.storm_error import interpolated
 from zonefit.results import Results
 
 _MOST_THREADS = 4  # Each holds one unzipped grid.
 
 
 def cell_curves(
-    results: Results, region_id: str, at: tuple[float, float], series: str, aris_yr: Sequence[float]
+    results: Results, region_id: str, at: tuple[float, float], series: str, aris_yr: Sequence[float], tc_min: float
 ) -> tuple[pd.DataFrame, tuple[float, float]] | None:
-    """The cell's coefficients, laid out as coefficients.csv, and its centre; None where it has no data.
+    """The cell's coefficients and own intensity at a tc, laid out as coefficients.csv, and its centre; or None.
 
     Only the grids of this series and these ARIs are read. As in the run, a cell that its own volume lacks takes the
     depths of the first later volume that has all of them under its centre.
@@ -47,10 +48,12 @@ def cell_curves(
             centre = float(lat[0]), float(lon[0])
         depths_in = _depths_in(results, entries, lattice, int(rows[0]), int(cols[0]))
         if np.isfinite(depths_in).all():
-            rates = depths_in.reshape(len(aris_yr), -1) * 60 / minutes
-            e, b, d = published(*fit_ebd(minutes, rates, results.manifest["config"]["fit"]["objective"]))
+            depths_in = depths_in.reshape(len(aris_yr), -1)
+            objective, breaks = results.manifest["config"]["fit"]["objective"], results.breaks_min
+            e, b, d, error = fit_cells(depths_in.T, minutes, objective, breaks)[piece_at(breaks, tc_min)]
+            own = interpolated(np.log(depths_in * 60 / minutes), minutes, tc_min, range(len(aris_yr)))
             columns = {"series": series, "ari_yr": aris_yr, "e": e, "b": b, "d": d, "unit": "in/h"}
-            return pd.DataFrame(columns | {"fit_error_pct": fit_error_pct(e, b, d, minutes, rates).round(3)}), centre
+            return pd.DataFrame(columns | {"fit_error_pct": error.round(3), "source_in_h": own}), centre
     return None
 
 

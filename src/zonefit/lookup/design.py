@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from zonefit.curves.equation import Floats, intensity, significant
+from zonefit.curves.equation import Floats, intensity, piece_at, significant
 from zonefit.errors import InputError, listed
 from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Units, readable_duration
 
@@ -88,6 +88,14 @@ def of_aris(curves: pd.DataFrame, ari: float | None) -> pd.DataFrame:
     return curves if ari is None else curves[curves.ari_yr == ari]
 
 
+def at_tc(curves: pd.DataFrame, tc_min: float) -> pd.DataFrame:
+    """Of the rows of a coefficients.csv, those of the piece that serves a tc."""
+    if "to_min" not in curves:
+        return curves
+    ends = np.unique(curves.to_min)
+    return curves[curves.to_min == ends[piece_at(ends[:-1], tc_min)]]
+
+
 def intensities(curves: pd.DataFrame, tc_min: ArrayLike, units: Units) -> dict[str, Any]:
     """The columns from ari_yr to unit, for rows of a coefficients.csv in either unit."""
     scale = FROM_INCHES[units] / np.where(curves.unit == INTENSITY_UNIT["si"], FROM_INCHES["si"], 1.0)
@@ -95,6 +103,7 @@ def intensities(curves: pd.DataFrame, tc_min: ArrayLike, units: Units) -> dict[s
     return {
         "ari_yr": curves.ari_yr.to_numpy(),
         "aep_pct": aep_pct(curves.ari_yr, curves.series.to_numpy()),
+        **{name: curves[name].to_numpy() for name in ("from_min", "to_min") if name in curves},
         "e": e,
         "b": b,
         "d": d,

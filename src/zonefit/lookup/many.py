@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from zonefit.curves.equation import Floats
+from zonefit.curves.equation import Floats, piece_at
 from zonefit.errors import InputError, NoDataError, ZonefitError, listed
 from zonefit.lookup import design, site_list
 from zonefit.lookup.notes import cautions, design_error_meaning
 from zonefit.lookup.single import ZONE_COLUMNS, Lookup
 from zonefit.lookup.site_list import SiteList
+from zonefit.lookup.storm_error import storm_errors
 from zonefit.results import Results
 from zonefit.units import INTENSITY_UNIT, Series, Units, parse_duration
 
@@ -49,14 +50,16 @@ def lookup_sites(
     if has_flow:
         c, area_ac = _catchments(given, runoff, area, units)
 
-    counts = np.bincount(curves.zone_row, minlength=len(results.audit) + 1)  # The last entry serves the row -1.
+    pieces = len(results.breaks_min) + 1
+    counts = np.bincount(curves.zone_row, minlength=len(results.audit) + 1) // pieces  # The last serves the row -1.
     for row in np.flatnonzero((zones >= 0) & (counts[zones] == 0)).tolist():
         given.problems[row].append(f"Its zone has no {series.upper()} curves. Choose the other series.")
     answered = (counts[zones] > 0) & np.isfinite(tc_min)
     repeats = np.where(answered, counts[zones], 1)
     site = np.repeat(np.arange(len(zones)), repeats)
     nth = np.arange(len(site)) - (repeats.cumsum() - repeats)[site]
-    curve = np.where(answered[site], (counts.cumsum() - counts)[zones[site]] + nth, -1)
+    first = ((counts.cumsum() - counts)[zones[site]] + nth) * pieces
+    curve = np.where(answered[site], first + piece_at(results.breaks_min, tc_min[site]), -1)
 
     shortest, longest = min(results.fitted_durations_min), max(results.fitted_durations_min)
     extrapolated = (tc_min < shortest) | (tc_min > longest)
@@ -65,7 +68,7 @@ def lookup_sites(
     for row in np.flatnonzero(answered).tolist():
         given.problems[row] += [outside] * bool(extrapolated[row]) + remarks[zones[row]]
 
-    picked = curves[["series", "ari_yr", "e", "b", "d", "unit", "fit_error_pct"]].reindex(curve)
+    picked = curves.drop(columns=["region_id", "region", "zone", "source"]).reindex(curve)
     lines, names = np.array(given.table.lines), np.array(given.texts(*site_list.NAME), object)
     columns: dict[str, Any] = {"line": lines[site], "site": names[site]}
     columns |= {"lat": lat[site], "lon": lon[site]} | design.intensities(picked, tc_min[site], units)
@@ -75,6 +78,7 @@ def lookup_sites(
     columns |= {"extrapolated": extrapolated[site], "series": series}
     where = results.audit[list(ZONE_COLUMNS)].reindex(zones[site])
     columns |= {name: where[name].array for name in ZONE_COLUMNS}
+    columns |= storm_errors(results, curves, curve, columns["intensity"], tc_min[site], units)
     columns |= {"note": np.array(list(map(" ".join, given.problems)), object)[site], "source": results.source}
 
     notes = [
@@ -103,7 +107,7 @@ def _curves(results: Results, series: Series | None, ari: float | None) -> pd.Da
         raise NoDataError(f"{results.folder} has no {series} series. It has {listed(held)}.")
     curves = design.of_aris(table[table.series == (series or held[0])], ari)
     rows = results.audit.set_index(keys).index.get_indexer(curves.set_index(keys).index)
-    return curves.assign(zone_row=rows).sort_values(["zone_row", "ari_yr"], ignore_index=True)
+    return curves.assign(zone_row=rows).sort_values(["zone_row", "ari_yr"], kind="stable", ignore_index=True)
 
 
 def _zones(results: Results, given: SiteList, lat: Floats, lon: Floats) -> NDArray[np.int64]:

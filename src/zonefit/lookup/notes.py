@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from zonefit.flags import CURVES_CROSS, DEPTH_FALLS, LOW_COVERAGE_PCT, OVER_TARGET, parted
+from zonefit.flags import CURVES_CROSS, DEPTH_FALLS, LOW_COVERAGE_PCT, OVER_TARGET, UNFITTABLE, parted, promise_of
 from zonefit.lookup.design import span
 from zonefit.results import Results
 from zonefit.units import parse_duration
@@ -25,8 +25,8 @@ def design_error_meaning(results: Results) -> str:
     years = " to ".join(dict.fromkeys(f"{ari:g}" for ari in (aris[0], aris[-1])))
     return (
         "Design error is the curve against the source's value anywhere in the zone, over "
-        f"{span(durations[0], durations[-1])} and {years} years. Negative is under-design."
-    )
+        f"{span(durations[0], durations[-1])} and {years} years. Negative is under-design. {promise_of(config)}"
+    ).rstrip()
 
 
 def cautions(flags: str, zone: Any) -> list[str]:
@@ -34,6 +34,7 @@ def cautions(flags: str, zone: Any) -> list[str]:
     words = {
         OVER_TARGET: f"The zone's error of {zone.error_pct:.1f}% misses its target of {zone.target_pct:g}%.",
         CURVES_CROSS: "The zone's curves cross: at some durations a rarer storm gives less rain.",
+        UNFITTABLE: "Some cells of the zone cannot be fitted within the target even alone.",
         DEPTH_FALLS: "At long durations a curve of this zone gives less depth as the storm lengthens.",
     }
     found = [words.get(flag, f"The run flagged this zone: {flag}.") for flag in parted(flags)]

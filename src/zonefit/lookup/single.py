@@ -12,9 +12,10 @@ from zonefit.lookup import design
 from zonefit.lookup.borders import neighbours
 from zonefit.lookup.notes import cautions, design_error, design_error_meaning
 from zonefit.lookup.stations import is_gauge_folder, station_curves
+from zonefit.lookup.storm_error import storm_errors
 from zonefit.regions.names import region_label
 from zonefit.results import Results
-from zonefit.units import INTENSITY_UNIT, Series, Units, parse_duration
+from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Series, Units, parse_duration
 
 ZONE_COLUMNS = ("region_id", "region", "state", "zone", "design_low_pct", "design_high_pct")
 
@@ -82,6 +83,7 @@ def lookup_intensity(
         row = results.zone(county=county, zone=zone, at=at)
         place = _zone(results, row, series, ari)
 
+    place.curves = design.at_tc(place.curves, tc_min)
     series, source = place.curves.series.iloc[0], place.curves.source.iloc[0]
     units = units or ("si" if place.curves.unit.iloc[0] == INTENSITY_UNIT["si"] else "english")
     columns = design.intensities(place.curves, tc_min, units)
@@ -101,7 +103,10 @@ def lookup_intensity(
         notes.append(f"{design.FLOW_RULES[units]}; {given}")
         warnings += [design.LARGE_AREA] * (area_ac > design.LARGEST_AREA_AC)
     columns["fit_error_pct"] = place.curves.fit_error_pct.to_numpy()
-    columns |= {"tc_min": tc_min, "extrapolated": extrapolated, "series": series, **place.columns, "source": source}
+    columns |= {"tc_min": tc_min, "extrapolated": extrapolated, "series": series, **place.columns}
+    if isinstance(results, Results):
+        columns |= storm_errors(results, place.curves, range(len(place.curves)), columns["intensity"], tc_min, units)
+    columns["source"] = source
     answer = Lookup(pd.DataFrame(columns), notes, warnings)
     if at is not None and isinstance(results, Results):
         notes.insert(1, f"Site: {at[0]:.9g},{at[1]:.9g}")
@@ -121,6 +126,7 @@ def _zone(results: Results, row: pd.Series, series: Series | None, ari: float | 
             f"Zone: {region_label(row.region, row.state)} ({row.region_id}), {row.zone}",
             f"Design error: {design_error(row)}",
             f"  {design_error_meaning(results)}",
+            "  storm_low_pct and storm_high_pct are the same at this tc and ARI alone.",
         ],
         cautions(row["flags"], row),
     )
@@ -147,7 +153,7 @@ def _border_warnings(
         except NoDataError:
             theirs = f"has no {table.series[0].upper()} curves"
         else:
-            curves = curves[curves.ari_yr.isin(table.ari_yr)]
+            curves = design.at_tc(curves[curves.ari_yr.isin(table.ari_yr)], table.tc_min[0])
             rates = design.intensities(curves, table.tc_min[0], units)["intensity"]
             pairs = (f"{design.shown(rate)} ({ari}-year)" for ari, rate in zip(curves.ari_yr, rates, strict=True))
             theirs = f"gives, in {INTENSITY_UNIT[units]}: {', '.join(pairs)}"
@@ -162,7 +168,7 @@ def _add_cell(results: Results, at: tuple[float, float], answer: Lookup, units: 
     from zonefit.lookup.cell import cell_curves
 
     table = answer.table
-    found = cell_curves(results, table.region_id[0], at, table.series[0], table.ari_yr.tolist())
+    found = cell_curves(results, table.region_id[0], at, table.series[0], table.ari_yr.tolist(), table.tc_min[0])
     if found is None:
         answer.warnings.append("The source has no data in the cell under this site, so only the zone's curves show.")
         return
@@ -171,6 +177,8 @@ def _add_cell(results: Results, at: tuple[float, float], answer: Lookup, units: 
     columns = {f"cell_{name}": own[name] for name in ("e", "b", "d", "intensity")}
     columns["cell_fit_error_pct"] = curves.fit_error_pct
     columns["zone_vs_cell_pct"] = (100 * (table.intensity / own["intensity"] - 1)).round(3) + 0.0
+    columns["source_intensity"] = curves.source_in_h * FROM_INCHES[units]
     for name, values in columns.items():
         table.insert(table.columns.get_loc("tc_min"), name, values)
     answer.notes.append(f"Cell: centred on {lat:.5f},{lon:.5f}, fitted as the zone was")
+    answer.notes.append("  source_intensity is the cell's own value, interpolated on log-log axes.")

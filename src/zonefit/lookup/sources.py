@@ -5,13 +5,12 @@ from typing import Any
 
 from zonefit.curves.depths import DepthTable
 from zonefit.curves.fitted import Curves, Durations, fit_curves
-from zonefit.curves.fitting import Objective
 from zonefit.curves.folders import published_curves
 from zonefit.curves.reading import read_depth_tables
 from zonefit.curves.wide import Bound
 from zonefit.errors import InputError, listed
 from zonefit.manifest import MANIFEST, read_manifest
-from zonefit.units import Series
+from zonefit.units import Objective, Series
 
 
 def open_depth_table(
@@ -61,6 +60,7 @@ def open_curves(
     *,
     objective: Objective | None = None,
     durations: Durations | None = None,
+    breaks: Durations | None = None,
     **site: Any,
 ) -> Curves:
     """The curves of one site, named as for `open_depth_table`.
@@ -70,14 +70,16 @@ def open_curves(
     """
     if source is None or not holds_zones(source):
         table = open_depth_table(source, **site)
-        refit = any(option is not None for option in (objective, durations, site.get("unit"), site.get("bound")))
+        refit = any(
+            option is not None for option in (objective, durations, breaks, site.get("unit"), site.get("bound"))
+        )
         found = {} if source is None or refit else published_curves(Path(source), [table])
-        return found.get(table) or fit_curves(table, objective=objective or "log", durations=durations)
+        return found.get(table) or fit_curves(table, objective=objective or "log", durations=durations, breaks=breaks)
     from zonefit.lookup.zone_source import zone_curves
     from zonefit.results import open_results
 
     place, series = {name: site.pop(name, None) for name in ("county", "zone", "at")}, site.pop("series", None)
-    refuse_options("a zone's published curves", objective=objective, durations=durations, **site)
+    refuse_options("a zone's published curves", objective=objective, durations=durations, breaks=breaks, **site)
     results = open_results(source)
     return zone_curves(results, results.zone(**place), series)
 

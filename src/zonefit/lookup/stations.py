@@ -25,7 +25,7 @@ def station_curves(folder: Path, station: str | None, series: Series | None) -> 
         raise NoDataError(f"{folder} has no curves. A fit needs three or more durations: see --durations of `gauge`.")
     curves = pd.DataFrame(
         {name: table.texts(table.column(name)) for name in _TEXTS}
-        | {name: table.numbers(table.column(name)) for name in _NUMBERS}
+        | {name: table.numbers(table.column(name)) for name in (*_NUMBERS, *{"from_min", "to_min"} & set(table.header))}
     )
     names = list(curves.station.unique())
     if station is None and len(names) > 1:

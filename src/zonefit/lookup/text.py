@@ -11,14 +11,16 @@ from numpy.typing import NDArray
 from zonefit.lookup.design import shown
 from zonefit.tabular.writer import cell_text, rows_text
 
-_COMPUTED = ("intensity", "cell_intensity", "peak_flow")
+_COMPUTED = ("intensity", "cell_intensity", "source_intensity", "peak_flow")
 _ROWS_AT_ONCE = 20_000
 _FOR_READING: dict[str, Callable[[Any], str]] = {
     **dict.fromkeys(_COMPUTED, shown),
     **dict.fromkeys(("e", "cell_e"), "{:.4f}".format),
     **dict.fromkeys(("d", "cell_d"), "{:.3f}".format),
     **dict.fromkeys(("fit_error_pct", "cell_fit_error_pct"), "{:.1f}".format),
-    **dict.fromkeys(("design_low_pct", "design_high_pct", "zone_vs_cell_pct"), "{:+z.1f}".format),
+    **dict.fromkeys(
+        ("design_low_pct", "design_high_pct", "storm_low_pct", "storm_high_pct", "zone_vs_cell_pct"), "{:+z.1f}".format
+    ),
 }
 
 _Column = tuple[NDArray[np.intp], list[str]]  # Each row's index into the texts, of which the last is for no value.

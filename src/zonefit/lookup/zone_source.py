@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from zonefit.curves.depths import DepthTable
-from zonefit.curves.equation import published
 from zonefit.curves.fitted import Curves
+from zonefit.curves.folders import as_published
 from zonefit.lookup.notes import cautions, design_error, design_error_meaning
 from zonefit.results import Results
-from zonefit.units import FROM_INCHES, Series
+from zonefit.units import Series
 
 
 def zone_depth_table(results: Results, zone: pd.Series, series: Series | None) -> DepthTable:
@@ -26,10 +25,7 @@ def zone_depth_table(results: Results, zone: pd.Series, series: Series | None) -
 
 def zone_curves(results: Results, zone: pd.Series, series: Series | None) -> Curves:
     """A zone's curves as the run published them. They are not fitted again, so every product agrees."""
-    rows = results.zone_coefficients(zone, series).sort_values("ari_yr")
+    rows = results.zone_coefficients(zone, series)
     table = zone_depth_table(results, zone, rows.series.iloc[0])
-    return Curves(
-        table.select(durations_min=results.fitted_durations_min, aris_yr=rows.ari_yr),
-        np.array(published(rows.e, rows.b / FROM_INCHES[results.units], rows.d)),
-        objective=results.manifest["config"]["fit"]["objective"],
-    )
+    table = table.select(durations_min=results.fitted_durations_min, aris_yr=rows.ari_yr)
+    return as_published(table, results.manifest["config"]["fit"], rows.ari_yr, rows.e, rows.b, rows.d)

@@ -11,7 +11,7 @@ from zonefit import __version__
 from zonefit.config.schema import Config
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.sample import VOLUME
-from zonefit.manifest import FORMAT_VERSION, without_password
+from zonefit.manifest import format_version, without_password
 from zonefit.regions.names import RegionGoal
 
 
@@ -52,18 +52,22 @@ class Plan(BaseModel):
     def settings(self, section: str, *only: str, without: tuple[str, ...] = ()) -> dict[str, Any]:
         """A section of the config, or some keys of it, as plain values that Snakemake can compare."""
         found = getattr(self.config, section).model_dump(mode="json", include=set(only) or None, exclude=set(without))
-        return found | {"series": self.config.zoning_series} if "series" in found else found
+        is_design = self.config.zoning.metric == "design"  # It covers every series, unless one is named.
+        return found | {"series": self.config.zoning_series} if "series" in found and not is_design else found
 
     def manifest(self) -> dict[str, Any]:
         """The manifest, but for what the jobs add: the grids, further warnings and the outputs."""
         config = self.config.model_dump(mode="json", exclude={"work"}) | {"zoning": self.settings("zoning")}
         config["grids"]["url"] = config["grids"]["url"] and without_password(config["grids"]["url"])
+        for section, key in ((config["zoning"], "under_pct"), (config["fit"] or {}, "breaks")):
+            if section.get(key) in (None, []):  # A reader of format 1 knows neither key.
+                section.pop(key, None)
         try:
             workdir = os.path.relpath(Path.cwd().resolve(), Path(self.config.results).resolve())
         except ValueError:  # They are on different Windows drives.
             workdir = str(Path.cwd())
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version(bool(self.config.fit and self.config.fit.breaks)),
             "zonefit_version": __version__,
             "source": self.source,
             "sample": VOLUME in self.volumes,

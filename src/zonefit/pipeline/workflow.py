@@ -29,7 +29,7 @@ _ABOUT_THE_RULES = {"--lint", "--list", "--list-rules", "--list-target-rules", "
 
 
 def start(config: dict[str, Any], given: Sequence[Path | str], *, is_imported: bool, is_main_process: bool) -> Plan:
-    """Check Snakemake's ``config``, which it read from the ``given`` files, claim the run's folders, and make the plan."""
+    """Check Snakemake's ``config``, read from the ``given`` files, claim the run's folders, and make the plan."""
     logging.raiseExceptions = False  # On a full disk, Snakemake's log cannot be written either.
     with exit_on_error():
         files = list(map(Path, given))

@@ -57,11 +57,12 @@ def zone_regions(
     boundaries: Regions,
     regions: list[RegionGoal],
     zoning: Zoning,
+    fit: Fit | None = None,
     memo: Path | None = None,
     threads: int = 1,
     dask_scheduler: str | None = None,
 ) -> None:
-    """Write the zones to the GeoPackage ``out``, and their depths and cells beside it."""
+    """Write the zones to the GeoPackage ``out``, and their depths and cells beside it. ``fit`` serves ``design``."""
     from zonefit.products.gis.layers import Layer, write_layers
     from zonefit.results import published_zones
     from zonefit.zoning.layers import KINDS
@@ -70,7 +71,7 @@ def zone_regions(
     (keys, surveys), crs = read_surveys(statistics), COUNTY_CRS
     rows, zones = dict[str, list](), dict[Name, Survey]()
     if surveys:
-        part = Part(read_volumes(grids), keys, surveys, boundaries, zoning, memo, threads, dask_scheduler)
+        part = Part(read_volumes(grids), keys, surveys, boundaries, zoning, fit, memo, threads, dask_scheduler)
         rows, zones = part.zones(regions, published_zones(Path(zoning.keep)) if zoning.keep else None)
         crs = part.lattice.crs
         log.info("%s: zoned %d of %d regions.", out.stem, len(surveys) - part.remembered, len(surveys))
@@ -88,6 +89,7 @@ def sweep_targets(
     boundaries: Regions,
     targets_pct: list[float],
     zoning: Zoning,
+    fit: Fit | None = None,
     memo: Path | None = None,
     threads: int = 1,
     dask_scheduler: str | None = None,
@@ -97,7 +99,7 @@ def sweep_targets(
 
     (keys, surveys), rows = read_surveys(statistics), []
     if surveys:
-        rows = Part(read_volumes(grids), keys, surveys, boundaries, zoning, memo, threads, dask_scheduler).sweep(
+        rows = Part(read_volumes(grids), keys, surveys, boundaries, zoning, fit, memo, threads, dask_scheduler).sweep(
             targets_pct
         )
     write_records(out, rows)
@@ -124,9 +126,9 @@ def fit_zones(
         volumes = read_volumes(grids)
         zoning = zoning or Zoning()
         targets_pct = {code: zoning.target_pct for code, _ in zones} | (targets_pct or {})
-        fits = ZoneFits(zones, Surveyor(zoning, keys, volumes[0].lattice), fit)
+        fits = ZoneFits(zones, Surveyor(zoning, fit, keys, volumes[0].lattice), fit, targets_pct)
         with workers(threads) as pool:
-            curves, measured = fits.coefficients(), fits.errors(targets_pct, volumes, pool)
+            curves, measured = fits.coefficients(), fits.errors(volumes, pool)
     for path, rows in ((out, curves), (errors, measured)):
         write_records(path, [row | {"volume": grids[0].stem} for row in rows])
     log.info("%s: fitted %d curves.", out.stem, len(curves))

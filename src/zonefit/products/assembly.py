@@ -44,8 +44,9 @@ class Assembly:
         measured = {(row["region_id"], row["zone"]): row for row in (read_records(errors) if errors else ())}
         for row in layers["zones"]:
             name = row["region_id"], row["zone"]
+            raised = flags.joined(row["flags"], measured.get(name, {}).get("flags", ""))
             row |= measured.get(name, {}) | self._depths(keys, surveys[name]) | {"curves": curves[name]}
-            row["flags"] = flags.joined("" if row["meets_target"] else flags.OVER_TARGET, row.get("flags", ""))
+            row["flags"] = raised
         for layer, rows in layers.items():
             self.rows[layer] += [
                 rounded(row) | {"shape": self._moved(row["shape"], crs), "source": self._source} for row in rows
@@ -80,6 +81,8 @@ class Assembly:
         for flag in sorted({flag for row in zones for flag in flags.parted(row["flags"])}):
             lists[f'zone(s) are flagged "{flag}"'] = [f"{r['region']} {r['zone']}" for r in zones if flag in r["flags"]]
         found += [f"{len(names)} {text}: {listed(names)}." for text, names in lists.items() if names]
+        if any(flags.UNFITTABLE in row["flags"] for row in zones):
+            found.append(f'In a zone flagged "{flags.UNFITTABLE}", even one cell misses the target. {flags.REMEDY}')
         if rezoned := [row["region"] for row in regions if row["rezoned"]]:
             found.append(
                 f"{len(rezoned)} region(s) could not keep their published zones, and were zoned afresh: "

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from shapely import MultiPolygon
 
 from zonefit.config.schema import Fit
 from zonefit.curves.by_cell import fit_cells
+from zonefit.curves.equation import piece_names
 from zonefit.files import safe_name, write_bytes
 from zonefit.grids.geotiff import cog_bytes
 from zonefit.grids.noaa import GridKey
@@ -34,16 +36,19 @@ def write_cell_curves(
         return
     strips = [slice(row, min(row + _STRIP_ROWS, bottom)) for row in range(top, bottom, _STRIP_ROWS)]
     names = {"e": "", "b": INTENSITY_UNIT[units], "d": "min", "fit_error_pct": "%"}
+    names = {name + piece: unit for piece in piece_names(fit.breaks) for name, unit in names.items()}
     tags = {"source": source, "equation": "I = b / (tc + d)^e", "objective": fit.objective}
     tags["fitted"] = f"{format_duration(fit.durations[0])} to {format_duration(fit.durations[-1])}"
+    for piece, ends in zip(piece_names(fit.breaks), pairwise(fit.edges), strict=True) if fit.breaks else ():
+        tags[f"fitted{piece}"] = " to ".join(map(format_duration, ends))
     for series, ari in dict.fromkeys(key[:2] for key in volume.files if key.ari_yr in fit.aris):
         paths = [volume.files[GridKey(series, ari, minutes)] for minutes in fit.durations]
-        bands = np.concatenate(list(pool.map(partial(fit_strip, paths, fit, slice(left, right)), strips)), axis=1)
-        bands[1] *= FROM_INCHES[units]
-        content = cog_bytes(bands, lattice.window(top, left, bottom - top, right - left), names, tags)
+        bands = np.concatenate(list(pool.map(partial(fit_strip, paths, fit, slice(left, right)), strips)), axis=2)
+        bands[:, 1] *= FROM_INCHES[units]
+        content = cog_bytes(np.concatenate(bands), lattice.window(top, left, bottom - top, right - left), names, tags)
         write_bytes(out / f"{safe_name(volume.name)}_{series}_{ari}yr.tif", content)
 
 
 def fit_strip(paths: Sequence[Path], fit: Fit, cols: slice, rows: slice) -> NDArray[np.float32]:
     depths_in = np.stack([GridFile(path).read(rows, cols).depths_in() for path in paths])
-    return fit_cells(depths_in, np.array(fit.durations), fit.objective)
+    return fit_cells(depths_in, np.array(fit.durations), fit.objective, fit.breaks)

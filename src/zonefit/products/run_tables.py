@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from zonefit.config.schema import Config
+from zonefit.curves.equation import piece_at, piece_names
+from zonefit.flags import promise_of
 from zonefit.products import tables
 from zonefit.products.assembly import Assembly, Row
 from zonefit.products.gis.geopackage import write_geopackage
@@ -18,20 +20,38 @@ _CURVE_FIGURES = ("fit_error_pct", "design_low_pct", "design_high_pct", "unit")
 
 
 def write_run_tables(out: Path, run: Assembly, sweep: Sequence[Row], config: Config, source: str, sample: bool) -> None:
-    zones, regions = run.rows["zones"], run.rows["regions"]
+    zones, regions, promise = run.rows["zones"], run.rows["regions"], promise_of(config.model_dump(mode="json"))
     tables.write_rows(out / "audit.csv", tables.AUDIT_COLUMNS, zones)
     tables.write_rows(out / "regions.csv", tables.REGION_COLUMNS, regions)
     tables.write_depths(out / "depths.csv", out / "region_depths.csv", zones, regions, DEPTH_UNIT[config.units], source)
     if config.fit:
         curves = [row | curve for row in zones for curve in row["curves"]]
-        tables.write_rows(out / "coefficients.csv", tables.COEFFICIENT_COLUMNS, curves)
+        columns = [name for name in tables.COEFFICIENT_COLUMNS if config.fit.breaks or name not in tables.PIECE]
+        tables.write_rows(out / "coefficients.csv", columns, curves)
     if config.sweep:
         tables.write_rows(out / "sweep.csv", tables.SWEEP_COLUMNS, _sweep_totals(sweep, source))
-    write_geopackage(out / "zones.gpkg", _layers(run), run.crs, source, sample=sample)
+    write_geopackage(
+        out / "zones.gpkg",
+        _layers(run, config.fit.breaks if config.fit else []),
+        run.crs,
+        source,
+        sample=sample,
+        promise=promise,
+    )
     if "kml" in config.products:
         ends = (config.fit.durations[0], config.fit.durations[-1]) if config.fit else ()
         labels = {"unit": INTENSITY_UNIT[config.units], "fitted": " to ".join(map(format_duration, ends))}
-        write_kml(out / "zones.kml", zones, run.crs, source=source, sample=sample, **labels)
+        has_pieces = bool(config.fit and config.fit.breaks)
+        write_kml(
+            out / "zones.kml",
+            zones,
+            run.crs,
+            source=source,
+            sample=sample,
+            has_pieces=has_pieces,
+            promise=promise,
+            **labels,
+        )
 
 
 def _sweep_totals(counts: Sequence[Row], source: str) -> list[Row]:
@@ -48,11 +68,13 @@ def _sweep_totals(counts: Sequence[Row], source: str) -> list[Row]:
     return totals
 
 
-def _layers(run: Assembly) -> list[Layer]:
-    coefficients = [
-        {f"{curve['series']}_{name}_{curve['ari_yr']}": curve[name] for curve in row["curves"] for name in "ebd"}
-        for row in run.rows["zones"]
-    ]
+def _layers(run: Assembly, breaks_min: Sequence[float]) -> list[Layer]:
+    endings, coefficients = piece_names(breaks_min), [dict[str, float]() for _ in run.rows["zones"]]
+    for row, own in zip(run.rows["zones"], coefficients, strict=True):
+        for curve in row["curves"]:
+            piece = endings[piece_at(breaks_min, curve["to_min"])]
+            own |= {name + piece: curve[name] for name in tables.PIECE if piece}
+            own |= {f"{curve['series']}_{name}_{curve['ari_yr']}{piece}": curve[name] for name in "ebd"}
     names = list(dict.fromkeys(name for own in coefficients for name in own))
     zones = [
         row | own | {"unit": row["curves"][0]["unit"] if own else ""}

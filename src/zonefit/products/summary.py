@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from zonefit.errors import listed
+from zonefit.flags import CURE, promise_of
 
 _EXTREMES = (
     ("Largest zone error", "error_pct", max),
@@ -19,7 +20,8 @@ _EXTREMES = (
 
 def summary_of(manifest: Mapping[str, Any], audit: Path) -> Iterator[str]:
     if manifest["shards"]:
-        yield from _figures(audit)
+        yield from _figures(audit, manifest["config"]["zoning"]["metric"])
+        yield from filter(None, [promise_of(manifest["config"])])
     yield from (f"Warning: {text}" for text in manifest["warnings"])
     if manifest["source"]:
         yield f"Source: {manifest['source']}"
@@ -27,7 +29,7 @@ def summary_of(manifest: Mapping[str, Any], audit: Path) -> Iterator[str]:
     yield f"Results in {manifest['config']['results']}: {listed(files, 20)}"
 
 
-def _figures(audit: Path) -> Iterator[str]:
+def _figures(audit: Path, metric: str) -> Iterator[str]:
     with audit.open(encoding="utf-8", newline="") as stream:
         zones: list[Mapping[str, str]] = list(csv.DictReader(stream))
     counts, met = Counter(row["region_id"] for row in zones), sum(row["meets_target"] == "true" for row in zones)
@@ -37,3 +39,7 @@ def _figures(audit: Path) -> Iterator[str]:
         if rows := [row for row in zones if row[column]]:
             row = pick(rows, key=lambda row: float(row[column]))
             yield f"  {label + ':':<25}{float(row[column]):6.1f}%  {row['region']} {row['zone']}"
+    under = sum(float(row["under_designed_area_pct"] or 0) * float(row["area_km2"]) for row in zones)
+    if under and metric != "design":
+        share_pct = under / sum(float(row["area_km2"]) for row in zones)
+        yield f"{share_pct:.{1 + (share_pct < 1)}f}% of the land is under-designed by more than the target. {CURE}"

@@ -31,19 +31,8 @@ REGION_COLUMNS = (
     *("zones_plain_split", "border_km_before", "border_km", "coverage_pct", "area_km2", "method", "rezoned"),
     *("state", "source"),
 )
-COEFFICIENT_COLUMNS = (
-    "region_id",
-    "region",
-    "zone",
-    "series",
-    "ari_yr",
-    "e",
-    "b",
-    "d",
-    "unit",
-    "fit_error_pct",
-    "source",
-)
+PIECE = ("from_min", "to_min")
+COEFFICIENT_COLUMNS = (*NAMES, "series", "ari_yr", *PIECE, "e", "b", "d", "unit", "fit_error_pct", "source")
 SWEEP_COLUMNS = (
     *("target_pct", "zones_plain_split", "most_plain_split", "zones", "most_in_region", "most_region"),
     *("zones_lower_bound", "source"),

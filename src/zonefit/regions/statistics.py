@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Metric = Literal["half_range", "worst"]
+Metric = Literal["half_range", "worst", "design"]
 # Depths are held as float32, which can put an error that equals its target a hair above it.
 ROUNDING_PCT = 1e-5
 
@@ -26,6 +26,9 @@ class Statistics:
         mean = np.einsum("gc,c->g", depths, weights, dtype=np.float64) / weights.sum()
         low, high = depths.min(axis=1).astype(np.float64), depths.max(axis=1).astype(np.float64)
         return cls(np.clip(mean, low, high), low, high)
+
+    def take(self, grids: NDArray) -> "Statistics":
+        return Statistics(self.mean[grids], self.min[grids], self.max[grids])
 
     def error_pct(self, metric: Metric = "half_range") -> NDArray[np.float64]:
         """By grid: spatial error, 50 (max - min) / mean, or for ``worst``, 100 max |cell - mean| / mean."""

@@ -3,7 +3,7 @@
 docs/zoning.md says how to check it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,6 @@ from shapely import MultiPolygon
 
 from zonefit.regions.cells import coverage
 from zonefit.regions.field import RainField
-from zonefit.regions.statistics import meets
 from zonefit.zoning.zones import Goal
 
 _MARGIN_PCT = 1e-4  # The proof holds for a target this much larger, and so in anyone's arithmetic.
@@ -22,7 +21,10 @@ _MOST_VISITS = 1_000_000  # and a vast region can afford few.
 
 @dataclass(frozen=True)
 class Bound:
-    """``cells`` are positions in the field's cells, and there are ``count`` of them."""
+    """``cells`` are positions in the field's cells, and there are ``count`` of them.
+
+    But a region that fails undivided counts 2 even where no two cells prove it.
+    """
 
     count: int
     cells: NDArray[np.int64]
@@ -30,12 +32,15 @@ class Bound:
 
 def lower_bound(field: RainField, goal: Goal) -> Bound:
     """Cells of which no two can lie in one zone that is one piece and meets the goal."""
-    if meets(goal.error_pct(field), goal.target_pct):
+    if goal.is_met(field):
         return Bound(1, np.array([len(field.cells) // 2]))
     from zonefit.zoning.reach import cells_apart
 
     share = (goal.target_pct + _MARGIN_PCT) / 100
     least_ratio = (1 - share) / (1 + share) if goal.metric == "worst" else 1 - 2 * share
+    if goal.promise:
+        least_ratio = (1 - (goal.under + _MARGIN_PCT) / 100) / (1 + share)
+        field = replace(field, depths_in=goal.promise.covered(field.depths_in))
     depths = np.ascontiguousarray(field.depths_in.T, np.float32)
     lattice, place, island = _laid_out(field)
     orders, random, cells = _orders(field.depths_in), np.random.default_rng(0), np.zeros(0, np.int64)
@@ -47,7 +52,7 @@ def lower_bound(field: RainField, goal: Goal) -> Bound:
             np.array([done // 2]) if done % 2 == 0 and done < 2 * len(orders) else random.integers(len(orders), size=64)
         )
         cells = max(cells, cells_apart(lattice, place, island, depths, least_ratio, orders, turns), key=len)
-    return Bound(len(cells), cells)
+    return Bound(max(len(cells), 2), cells)
 
 
 def _laid_out(field: RainField) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:

@@ -6,7 +6,6 @@ import shapely
 from zonefit.errors import InputError, listed
 from zonefit.geometry import polygons_of
 from zonefit.regions.field import RainField
-from zonefit.regions.statistics import meets
 from zonefit.zoning.faces import NOISE_CELLS, border_km
 from zonefit.zoning.overlay import Overlay, counted_part
 from zonefit.zoning.zones import Goal, Zone, Zoning
@@ -30,7 +29,7 @@ def custom_zones(field: RainField, goal: Goal, given: list[Zone]) -> Zoning:
     labels = overlay.spread(np.where(np.isin(overlay.owner, kept), np.searchsorted(kept, overlay.owner), -1))
     outlines = overlay.dissolved(labels, len(kept))
     zones = [Zone(names[number], outline) for number, outline in zip(kept, outlines, strict=True)]
-    if over := [zone.name for zone in zones if not meets(goal.error_pct(field.part(zone.outline)), goal.target_pct)]:
+    if over := [zone.name for zone in zones if not goal.is_met(field.part(zone.outline))]:
         warnings.append(f"Custom zones over the {goal.target_pct:g}% target: {listed(over)}.")
     length_km = border_km(outlines, field)
     return Zoning(zones, None, length_km, length_km, warnings)

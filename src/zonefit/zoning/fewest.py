@@ -1,19 +1,20 @@
-"""The stages in order: split, refine, keep to a cap on the count, smooth."""
+"""The stages in order: split, refine, keep to a cap on the count, lower the largest error, smooth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from zonefit.regions.statistics import ROUNDING_PCT
-from zonefit.zoning.graph import Labels, Limit
+from zonefit.zoning.graph import Graph, Labels, Limit
 from zonefit.zoning.land import Land
 from zonefit.zoning.merge import merge, merge_across_water
-from zonefit.zoning.refine import refine
+from zonefit.zoning.refine import refine, tighten
 from zonefit.zoning.split import split
 from zonefit.zoning.zones import Goal
 
-_MARGIN_PCT = 1e-4  # Searches stay this far under the target, so that it holds in anyone's arithmetic.
+_GIVEN_BACK = 0.015  # The share by which smoothing may raise the largest error again.
+_SPECK = 0.01  # Of an average zone.
 _CLOSE = 1.005  # The search for the least error under a cap ends within this factor,
 _NO_ERROR_PCT = 1e-3  # or this near to none.
 
@@ -29,9 +30,9 @@ class Grouping:
 
 def fewest_zones(land: Land, goal: Goal, enough: int, smooth: Callable[[Labels, Limit], Labels]) -> Grouping:
     """Group patches into zones. ``enough`` is a count at which the search for fewer may stop."""
-    graph, worst = land.graph, goal.metric == "worst"
-    limit = Limit(max(goal.target_pct - _MARGIN_PCT, goal.target_pct / 2, ROUNDING_PCT / 2), worst)
-    rough = split(graph, np.zeros(graph.size, np.int64), Limit(goal.target_pct + ROUNDING_PCT / 2, worst))
+    graph, limit = land.graph, limit_of(goal)
+    plain = limit if goal.promise else limit._replace(pct=goal.target_pct + ROUNDING_PCT / 2)
+    rough = split(graph, np.zeros(graph.size, np.int64), plain)
     plain_count = _count(land, rough, limit)
     most = goal.max_zones or plain_count
     if not goal.refine and plain_count <= most:
@@ -44,8 +45,32 @@ def fewest_zones(land: Land, goal: Goal, enough: int, smooth: Callable[[Labels, 
     labels = merge_across_water(land, rough, limit)
     if labels.max() >= most:
         rough, labels, limit = _within_cap(land, rough, limit, most)
-    smoothed = merge_across_water(land, smooth(rough, limit), limit) if labels.any() else labels
-    return Grouping(labels, smoothed if smoothed.max() <= labels.max() else labels, plain_count)
+    if labels.any():
+        # Land that was joined across water may no longer fit once it has moved. Then a gentler way is tried.
+        for smoothed in _smoothed(graph, rough, limit, smooth):
+            if (joined := merge_across_water(land, smoothed, limit)).max() <= labels.max():
+                return Grouping(labels, joined, plain_count)
+    return Grouping(labels, labels, plain_count)
+
+
+def _smoothed(graph: Graph, rough: Labels, limit: Limit, smooth: Callable[[Labels, Limit], Labels]) -> Iterator[Labels]:
+    tight, error_pct = tighten(graph, rough, limit)
+    least = limit._replace(pct=min(error_pct * (1 + _GIVEN_BACK), limit.pct))
+    smoothed = smooth(tight, least)
+    # A lower error is not worth a zone that is a mere speck round one peak.
+    if least.pct < limit.pct and _specks(graph, smoothed):
+        smoothed = min(smoothed, smooth(tight, limit), key=lambda labels: _specks(graph, labels))
+    yield smoothed
+    yield smooth(rough, limit)
+
+
+def _specks(graph: Graph, labels: Labels) -> int:
+    weights = np.bincount(labels, graph.weight)
+    return int((weights < _SPECK * weights.mean()).sum())
+
+
+def limit_of(goal: Goal) -> Limit:
+    return Limit(goal.search_pct, goal.metric == "worst", goal.promise)
 
 
 def _count(land: Land, labels: Labels, limit: Limit) -> int:
@@ -65,7 +90,7 @@ def _within_cap(land: Land, too_many: Labels, limit: Limit, most: int) -> tuple[
     graph = land.graph
 
     def error_pct(labels: Labels) -> float:
-        return float(graph.grouped(labels).errors_pct(limit).max())
+        return float(graph.grouped(labels).errors_pct(limit._replace(pct=np.inf)).max())
 
     best = best_joined = np.zeros(graph.size, np.int64)
     low, high = max(limit.pct, _NO_ERROR_PCT), error_pct(best)

@@ -5,35 +5,58 @@ from typing import Any
 
 import numpy as np
 
-from zonefit.config.schema import Zoning
+from zonefit.config.schema import Fit, Zoning
 from zonefit.grids.lattice import Lattice
 from zonefit.grids.noaa import GridKey
 from zonefit.regions.statistics import Statistics
 from zonefit.regions.survey import Survey
+from zonefit.zoning.promise import Promise
+from zonefit.zoning.zones import Goal
 
 
 class Surveyor:
-    """Measures areas whose depths are ordered by ``keys``. ``rows`` are the grids that are zoned."""
+    """Measures areas whose depths are ordered by ``keys``.
 
-    def __init__(self, zoning: Zoning, keys: Sequence[GridKey], lattice: Lattice) -> None:
-        self.keys, self._metric, self._lattice = list(keys), zoning.metric, lattice
+    ``storms`` are the grids that design error covers, ``rows`` those of spatial error, and ``zoned`` those that a goal
+    is given.
+    """
+
+    def __init__(self, zoning: Zoning, fit: Fit | None, keys: Sequence[GridKey], lattice: Lattice) -> None:
+        self.keys, self._zoning, self._metric, self._lattice = list(keys), zoning, zoning.metric, lattice
         self.storms = [row for row, key in enumerate(keys) if zoning.covers(key.ari_yr, key.duration_min)]
         self.rows = np.array([row for row in self.storms if keys[row].series == (zoning.series or keys[0].series)])
+        self.zoned, self.promise = self.rows, None
+        if zoning.metric == "design" and fit:
+            self.promise = Promise(tuple(fit.durations), tuple(fit.breaks), tuple(zoning.durations))
+            self.storms = self.rows.tolist() if zoning.series else self.storms
+            curves = {keys[row][:2] for row in self.storms}
+            self.zoned = np.array(
+                [row for row, key in enumerate(keys) if key[:2] in curves and key[2] in fit.durations]
+            )
+
+    def goal(self, target_pct: float, max_zones: int | None = None) -> Goal:
+        return Goal(target_pct, self._metric, self._zoning.refine, max_zones, self.promise, self._zoning.under_pct)
 
     def worst_grid(self, statistics: Statistics) -> int:
         return int(self.rows[statistics.error_pct(self._metric)[self.rows].argmax()])
 
-    def extent(self, area: Survey) -> dict[str, Any]:
-        """What a zone and a region both state."""
-        error_pct = float(area.statistics.error_pct(self._metric)[self.rows].max())
-        return {"error_pct": error_pct, "coverage_pct": area.coverage_pct, "area_km2": area.area_km2}
+    def extent(self, area: Survey, target_pct: float, basis: Survey | None = None) -> dict[str, Any]:
+        """What a zone and a region both state. ``basis`` is the area that the curves are fitted to, if another."""
+        rain, fitted = (each.statistics.take(self.zoned) for each in (area, basis or area))
+        error_pct, is_met = self.goal(target_pct).judge(rain, fitted)
+        return {
+            "error_pct": error_pct,
+            "meets_target": is_met,
+            "coverage_pct": area.coverage_pct,
+            "area_km2": area.area_km2,
+        }
 
     def spread(self, zone: Survey) -> dict[str, Any]:
         """A zone's columns of audit.csv that need no curve."""
         statistics, worst = zone.statistics, zone.statistics.error_pct("worst")
         grid, far = self.worst_grid(statistics), int(self.rows[worst[self.rows].argmax()])
         is_peak = statistics.max[far] - statistics.mean[far] >= statistics.mean[far] - statistics.min[far]
-        return self.extent(zone) | {
+        return {
             "cells": len(zone.cells),
             "spatial_error_pct": float(statistics.error_pct()[self.rows].max()),
             "worst_deviation_pct": float(worst[far]),

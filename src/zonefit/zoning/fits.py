@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from itertools import chain, pairwise, product
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from numpy.typing import NDArray
 
 from zonefit import flags
 from zonefit.config.schema import Fit
-from zonefit.curves.equation import curves_cross, depth_falls, intensity, intensity_table, published
-from zonefit.curves.fitting import fit_ebd
+from zonefit.curves.envelope import fit_envelope
+from zonefit.curves.equation import curves_cross, depth_falls, intensity, piece_at, pieces_table, published_pieces
+from zonefit.curves.fitting import fit_error_pct, fit_pieces
+from zonefit.curves.pieces import Pieces
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.volume import Volume
 from zonefit.regions.gathering import depths_of
@@ -21,39 +24,50 @@ Row = dict[str, Any]
 
 
 class ZoneFits:
-    """A curve is a series and an ARI. ``ebd`` is (zone, curve, 3), and ``misfit_pct`` (zone, curve, duration)."""
+    """A curve is a series and an ARI. ``ebd`` is shaped (3, zone, curve, piece)."""
 
-    def __init__(self, zones: Mapping[Name, Survey], surveyor: Surveyor, fit: Fit) -> None:
-        self._zones, self._surveyor, keys = zones, surveyor, surveyor.keys
+    def __init__(
+        self, surveys: Mapping[Name, Survey], surveyor: Surveyor, fit: Fit, targets_pct: Mapping[str, float]
+    ) -> None:
+        self._zones = {name: survey for name, survey in surveys.items() if name[1]}
+        self._goals = {name: surveyor.goal(targets_pct[name[0]]) for name in self._zones}
+        self._surveyor, keys, self._pieces = surveyor, surveyor.keys, Pieces(fit.durations, fit.breaks)
         self._curves = list(dict.fromkeys(key[:2] for key in keys if key.ari_yr in fit.aris))
         self._fitted = np.array([[keys.index(GridKey(*curve, t)) for t in fit.durations] for curve in self._curves])
-        self._minutes = minutes = np.array(fit.durations)
-        rates = np.array([zone.statistics.mean for zone in zones.values()])[:, self._fitted] * 60 / minutes
-        e, b, d = published(*fit_ebd(minutes, rates, fit.objective))
-        self.ebd, self.misfit_pct = np.stack([e, b, d], -1), 100 * np.abs(intensity_table(e, b, d, minutes) / rates - 1)
+        bases = (surveys.get((code, ""), zone).statistics for (code, _), zone in self._zones.items())
+        depths_in = np.array([[each.mean, each.min, each.max] for each in bases])[..., self._fitted]
+        mean, low, high = np.moveaxis(depths_in * 60 / self._pieces.t, 1, 0)
+        if fit.objective == "envelope":
+            first = surveyor.promise.is_covered if surveyor.promise else np.ones(len(fit.durations), bool)
+            under, over = np.array([[[goal.under], [goal.target_pct]] for goal in self._goals.values()]).swapaxes(0, 1)
+            self.ebd = fit_envelope(self._pieces, low, high, first, under / over, over)
+        else:
+            self.ebd = published_pieces(fit_pieces(fit.durations, mean, fit.objective, fit.breaks), fit.breaks)
+        self._misfit_pct = 100 * np.abs(pieces_table(self.ebd, fit.breaks, fit.durations) / mean - 1)
+        self._piece_error_pct = fit_error_pct(self.ebd, fit.breaks, fit.durations, mean)
 
     def coefficients(self) -> list[Row]:
-        columns = ("region_id", "zone", "series", "ari_yr", "e", "b", "d", "fit_error_pct")
-        return [
-            dict(zip(columns, (*name, *curve, *ebd, misfit), strict=True))
-            for name, own, misfits in zip(self._zones, self.ebd.tolist(), self.misfit_pct.max(2).tolist(), strict=True)
-            for curve, ebd, misfit in zip(self._curves, own, misfits, strict=True)
-        ]
+        columns = ("region_id", "zone", "series", "ari_yr", "from_min", "to_min", "e", "b", "d", "fit_error_pct")
+        names = product(self._zones, self._curves, pairwise(self._pieces.edges.tolist()))
+        values = np.vstack([self.ebd.reshape(3, -1), self._piece_error_pct.ravel()]).T.tolist()
+        return [dict(zip(columns, chain(*name, own), strict=True)) for name, own in zip(names, values, strict=True)]
 
-    def errors(self, target_pct: Mapping[str, float], volumes: Sequence[Volume], pool: Executor) -> list[Row]:
+    def errors(self, volumes: Sequence[Volume], pool: Executor) -> list[Row]:
         """Each zone's columns of audit.csv that need its curves."""
         found = {
             name: {"region_id": name[0], "zone": name[1], "flags": self._shape_flags(ebd)}
             | {"fit_error_pct": float(misfit.max())}
             | self._surveyor.storm("fit", self._fitted.flat[misfit.argmax()])
-            for name, ebd, misfit in zip(self._zones, self.ebd, self.misfit_pct, strict=True)
+            for name, ebd, misfit in zip(self._zones, self.ebd.swapaxes(0, 1), self._misfit_pct, strict=True)
         }
         keys = self._surveyor.keys
         rows = np.array([row for row in self._surveyor.storms if keys[row][:2] in self._curves], int)
         if not len(rows):
             return list(found.values())
         minutes = np.array([keys[row].duration_min for row in rows])
-        e, b, d = np.moveaxis(self.ebd[:, [self._curves.index(keys[row][:2]) for row in rows]], -1, 0)
+        e, b, d = self.ebd[
+            :, :, [self._curves.index(keys[row][:2]) for row in rows], piece_at(self._pieces.breaks, minutes)
+        ]
         curves_in = dict(zip(self._zones, intensity(e, b, d, minutes) * minutes / 60, strict=True))
         short = {}
         for name, zone in self._zones.items():
@@ -61,14 +75,14 @@ class ZoneFits:
             found[name] |= self._extreme("design_low", zone, low, low.argmin(), rows, zone.wettest)
             found[name] |= self._extreme("design_high", zone, high, high.argmax(), rows, zone.driest)
             found[name]["under_designed_area_pct"] = 0.0
-            if (is_short := low < -target_pct[name[0]]).any():
+            if (is_short := low < -self._goals[name].under).any():
                 short[name] = is_short
         # Only the grids in which some zone's wettest cell is under-designed are read again.
         needed = np.flatnonzero(np.any(list(short.values()), axis=0))
         for batch in depths_of({n: self._zones[n] for n in short}, volumes, [keys[row] for row in rows[needed]], pool):
             for name, depths_in in batch.items():
                 own, weights = short[name][needed], self._zones[name].cells.weights
-                least_in = depths_in[own] * np.float64(1 - target_pct[name[0]] / 100)
+                least_in = depths_in[own] * np.float64(1 - self._goals[name].under / 100)
                 under = (least_in > curves_in[name][needed][own, None]).any(axis=0)
                 found[name]["under_designed_area_pct"] = float(100 * weights[under].sum() / weights.sum())
         return list(found.values())
@@ -78,8 +92,8 @@ class ZoneFits:
         return {f"{prefix}_pct": float(errors[which])} | where
 
     def _shape_flags(self, ebd: NDArray) -> str:
-        names, (e, b, d) = np.array([series for series, _ in self._curves]), ebd.T
-        cross = any(curves_cross(e[own], b[own], d[own], self._minutes) for own in (names == n for n in set(names)))
-        return flags.joined(
-            flags.CURVES_CROSS * cross, flags.DEPTH_FALLS * bool(depth_falls(e, d, self._minutes).any())
-        )
+        names, cross, falls = np.array([series for series, _ in self._curves]), False, False
+        for (e, b, d), ends in zip(np.moveaxis(ebd, -1, 0), pairwise(self._pieces.edges), strict=True):
+            cross |= any(curves_cross(e[own], b[own], d[own], ends) for own in (names == name for name in set(names)))
+            falls |= bool(depth_falls(e, d, ends).any())
+        return flags.joined(flags.CURVES_CROSS * cross, flags.DEPTH_FALLS * falls)

@@ -6,6 +6,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from zonefit.zoning.promise import Promise
+
 # Kernels allocate nothing, so they need no reference counts. None of these flags lets a result depend on the CPU.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz"}, "_nrt": False}
 kernel = njit(nogil=True, cache=True, **_OPTIONS)
@@ -14,13 +16,26 @@ Labels = NDArray[np.int64]
 
 
 class Limit(NamedTuple):
-    """The largest error that a zone may have, as worst deviation or as half range."""
+    """The largest error that a zone may have, as half range, as worst deviation, or as a promise's design error."""
 
     pct: float
     worst: bool
+    promise: Promise | None = None
+
+    @property
+    def compiled(self) -> tuple[float, bool, int]:
+        """For the kernels, with how many grids make a curve, or 0 without a promise."""
+        return float(self.pct), self.worst, len(self.promise.covered_min) if self.promise else 0
+
+    def with_kin(self, grids: Labels) -> Labels:
+        """Some grids, once each, with all others of the same curves."""
+        count = self.compiled[2] or 1
+        return (np.unique(grids // count)[:, None] * count + np.arange(count)).ravel()
 
     def errors_pct(self, low: NDArray, high: NDArray, mean: NDArray) -> NDArray[np.float64]:
-        """The error of each set of depths, element by element."""
+        """The error of each set of depths, element by element. With a promise, they are shaped (set, grid)."""
+        if self.promise:
+            return self.promise.search_errors_pct(low, high, self.pct)
         mean = mean.astype(np.float64)
         return 100 * (np.maximum(high - mean, mean - low) if self.worst else (high - low.astype(np.float64)) / 2) / mean
 

@@ -8,8 +8,8 @@ from shapely import MultiPolygon
 from zonefit.regions.field import RainField
 from zonefit.regions.statistics import ROUNDING_PCT, Statistics
 from zonefit.zoning.faces import Sides, lengths_km, sides_of
-from zonefit.zoning.fewest import fewest_zones
-from zonefit.zoning.graph import Graph, Labels, Limit, renumbered
+from zonefit.zoning.fewest import fewest_zones, limit_of
+from zonefit.zoning.graph import Graph, Labels, renumbered
 from zonefit.zoning.land import Land
 from zonefit.zoning.overlay import Overlay, counted_part
 from zonefit.zoning.smooth import shorten
@@ -18,6 +18,7 @@ from zonefit.zoning.zones import Goal, Zoning, numbered
 
 def joined_zones(field: RainField, goal: Goal, overlay: Overlay, pieces: list[MultiPolygon], enough: int) -> Zoning:
     """The fewest zones of whole pieces, each of which is some faces of the overlay."""
+    field = goal.searched(field)
     piece_of = np.full(len(overlay.faces), -1)
     piece, face = shapely.STRtree(shapely.points(overlay.points)).query(pieces, predicate="intersects")
     piece_of[face] = piece
@@ -51,9 +52,7 @@ def joined_zones(field: RainField, goal: Goal, overlay: Overlay, pieces: list[Mu
 def _without_scraps(graph: Graph, labels: Labels, cells: NDArray, goal: Goal) -> Labels:
     """Give each zone of less than a cell to a neighbour that is over the target anyway, and that hems it in."""
     zones = graph.grouped(labels)
-    fails = (
-        zones.errors_pct(Limit(goal.target_pct, goal.metric == "worst")).max(axis=1) > goal.target_pct + ROUNDING_PCT
-    )
+    fails = zones.errors_pct(limit_of(goal)).max(axis=1) > goal.even_pct + ROUNDING_PCT
     scrap, into = (np.bincount(labels, cells) < 1) & ~fails, np.arange(zones.size)
     for link in np.argsort(zones.border_km, kind="stable"):
         zone = np.searchsorted(zones.start, link, side="right") - 1

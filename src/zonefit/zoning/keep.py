@@ -3,7 +3,6 @@
 import shapely
 
 from zonefit.regions.field import RainField
-from zonefit.regions.statistics import meets
 from zonefit.zoning.faces import border_km, cell_km
 from zonefit.zoning.zones import Goal, Zone, Zoning
 
@@ -16,7 +15,7 @@ def kept_zones(field: RainField, goal: Goal, earlier: list[Zone]) -> Zoning | No
     if not earlier or len(earlier) > (goal.max_zones or len(earlier)) or not _tile(outlines, field):
         return None
     for part in map(field.part, outlines):
-        if not len(part.cells) or not meets(goal.error_pct(part), goal.target_pct):
+        if not len(part.cells) or not goal.is_met(part):
             return None
     length_km = border_km(outlines, field) if len(outlines) > 1 else 0.0
     return Zoning(earlier, None, length_km, length_km, [])

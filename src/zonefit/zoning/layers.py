@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon
 
+from zonefit import flags
 from zonefit.grids.lattice import Lattice
 from zonefit.regions.field import RainField
 from zonefit.regions.gathering import survey_part
 from zonefit.regions.names import RegionGoal
-from zonefit.regions.statistics import meets
 from zonefit.regions.survey import Name, Survey
 from zonefit.zoning.figures import Surveyor
 from zonefit.zoning.regional import Zoned
@@ -26,7 +26,10 @@ KINDS = {
 
 @dataclass
 class ZoneLayers:
-    """Rows by layer, each with its ``shape`` in the lattice's CRS, and the zones' surveys."""
+    """Rows by layer, each with its ``shape`` in the lattice's CRS, and the zones' surveys.
+
+    A region whose curves are those of a governing zone has that zone's survey too, under an empty name.
+    """
 
     surveyor: Surveyor
     lattice: Lattice
@@ -45,29 +48,40 @@ class ZoneLayers:
         }
         zoning, shape, is_met = zoned.zoning, self._on_map(outline), True
         custom = {zone.name: survey_part(whole, rain, zone.outline) for zone in zoned.custom if rain}
+        undivided = self.surveyor.extent(whole, region.target_pct)
         for zone in zoning.zones:
-            is_part = rain and len(zoning.zones) > 1
+            is_part, basis = rain and len(zoning.zones) > 1, custom.get(zone.name)
             survey = survey_part(whole, rain, zone.outline) if rain and is_part else whole
-            if zoned.governing:
-                survey = replace(whole, statistics=replace(whole.statistics, mean=custom[zone.name].statistics.mean))
-            row = named | {"zone": zone.name} | self.surveyor.spread(survey)
-            row |= {"meets_target": meets(row["error_pct"], region.target_pct), "method": zoned.method}
-            row |= {"curve_zone": zone.name if zoned.governing else ""}
+            if basis:
+                survey = replace(whole, statistics=replace(whole.statistics, mean=basis.statistics.mean))
+                self.surveys[region.id, ""] = basis
+            extent = undivided if survey is whole else self.surveyor.extent(survey, region.target_pct, basis)
+            is_hopeless = not extent["meets_target"] and rain and self._is_unfittable(rain, survey, region.target_pct)
+            row = named | {"zone": zone.name} | extent | self.surveyor.spread(survey) | {"method": zoned.method}
+            row |= {"curve_zone": zone.name if basis else ""}
+            row |= {
+                "flags": flags.joined(
+                    flags.OVER_TARGET * (not row["meets_target"]), flags.UNFITTABLE * bool(is_hopeless)
+                )
+            }
             self.rows["zones"].append(row | {"shape": self._on_map(zone.outline) if is_part else shape})
-            self.surveys[region.id, zone.name], is_met = survey, is_met and row["meets_target"]
-        row = named | self.surveyor.extent(whole)
-        least = max(zoned.bound, 1 if meets(row["error_pct"], region.target_pct) else 2)
-        row |= {"zones": len(zoning.zones), "zones_lower_bound": zoned.bound}
-        row |= {"provably_least": is_met and len(zoning.zones) == least, "zones_plain_split": zoning.plain_count}
+            self.surveys[region.id, zone.name], is_met = survey, is_met and bool(row["meets_target"])
+        row = named | undivided | {"zones": len(zoning.zones), "zones_lower_bound": zoned.bound}
+        row |= {"provably_least": is_met and len(zoning.zones) == zoned.bound, "zones_plain_split": zoning.plain_count}
         row |= {"border_km_before": zoning.border_km_before, "border_km": zoning.border_km, "method": zoned.method}
-        row |= {"rezoned": zoned.rezoned, "warnings": "\n".join(zoning.warnings), "shape": shape}
-        self.rows["regions"].append(row)
+        self.rows["regions"].append(
+            row | {"rezoned": zoned.rezoned, "warnings": "\n".join(zoning.warnings), "shape": shape}
+        )
         for zone in zoned.custom:
-            row = named | {"zone": zone.name} | self.surveyor.extent(custom[zone.name])
+            row = named | {"zone": zone.name} | self.surveyor.extent(custom[zone.name], region.target_pct)
             self.rows["custom_zones"].append(row | {"shape": self._on_map(zone.outline)})
         bound = whole.cells.take(np.array(zoned.bound_cells, int))
         points = shapely.points(*self.lattice.centres(bound.rows, bound.cols))
         self.rows["lower_bound_cells"] += [named | {"shape": point} for point in np.atleast_1d(points)]
+
+    def _is_unfittable(self, rain: RainField, zone: Survey, target_pct: float) -> bool:
+        depths_in = rain.depths_in[np.ix_(self.surveyor.zoned, rain.find(zone.cells))]
+        return self.surveyor.goal(target_pct).is_unfittable(replace(rain, cells=zone.cells, depths_in=depths_in))
 
     def _on_map(self, outline: MultiPolygon) -> MultiPolygon:
         return self.lattice.from_cells(outline, self.lattice.crs)

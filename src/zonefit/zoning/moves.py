@@ -11,23 +11,31 @@ from numpy.typing import NDArray
 from zonefit.zoning.graph import Graph, Labels, Limit, kernel
 
 _LONGEST_DETOUR = 48  # Patches visited in search of another way round the one that leaves.
+_GRIDS_WEIGHED = 8
+Compiled = tuple[float, bool, int]
 
 
 class Tally(NamedTuple):
-    """Running figures of each zone, shaped (zone, grid) or (zone,), and scratch space by patch."""
+    """Running figures of each zone, shaped (zone, grid) or (zone,), and scratch space by patch.
+
+    With a promise, ``per_curve`` is one over the zone's best curves. They keep their shapes while patches move, and
+    only rise and fall. That can only overstate an error.
+    """
 
     low: NDArray[np.float32]
     high: NDArray[np.float32]
     total: NDArray[np.float64]
     weight: NDArray[np.float64]
+    per_curve: NDArray[np.float32]
     seen: Labels
     queue: Labels
 
     @classmethod
-    def of(cls, graph: Graph, labels: Labels) -> "Tally":
+    def of(cls, graph: Graph, labels: Labels, limit: Limit) -> "Tally":
         zones = graph.grouped(labels)
         scratch = np.zeros((2, graph.size), np.int64)
-        return cls(zones.low, zones.high, zones.mean * zones.weight[:, None], zones.weight, *scratch)
+        per_curve = (1 / limit.promise.shapes(zones.low, zones.high)).astype(np.float32) if limit.promise else zones.low
+        return cls(zones.low, zones.high, zones.mean * zones.weight[:, None], zones.weight, per_curve, *scratch)
 
 
 @kernel
@@ -36,7 +44,7 @@ def anneal_steps(
     source: Labels,
     tally: Tally,
     labels: Labels,
-    limit: Limit,
+    limit: Compiled,
     hot: float,
     cold: float,
     cost_km: float,
@@ -87,11 +95,12 @@ def smooth_steps(
     graph: Graph,
     tally: Tally,
     labels: Labels,
-    limit: Limit,
+    limit: Compiled,
     around: NDArray[np.int32],
     strangers: Labels,
     cost_km: float,
     swell_km: float,
+    stray_km: float,
     temperatures: NDArray[np.float64],
     state: int,
 ) -> None:
@@ -99,7 +108,8 @@ def smooth_steps(
 
     A move costs its border, and for each patch the cube of the ``strangers``, the patches of other zones among those
     ``around`` it. The cube makes a spike or a thin neck dearer than a broad one. Each zone earns ``swell_km``
-    times the log of its weight, or the shortest border would shrink it to a speck.
+    times the log of its weight, or the shortest border would shrink it to a speck. Rain that strays from its zone's
+    mean costs ``stray_km``, which holds a border to the isohyet halfway between two zones.
     """
     stamp = 0
     for temperature in temperatures:
@@ -125,6 +135,7 @@ def smooth_steps(
             weight = graph.weight[patch]
             growth = (1 + weight / tally.weight[new]) * max(1 - weight / tally.weight[old], 1e-9)
             added_km = _added_km(graph, labels, patch, new) - swell_km * np.log(growth)
+            added_km += stray_km * weight * _strayed(graph, tally, patch, old, new)
             if change + cost_km * added_km >= -temperature * np.log(chance):
                 continue
             stamp += 1
@@ -140,13 +151,15 @@ def smooth_steps(
 
 
 @kernel
-def _excess(graph: Graph, tally: Tally, limit: Limit, zone: int, patch: int, share: float) -> float:
+def _excess(graph: Graph, tally: Tally, limit: Compiled, zone: int, patch: int, share: float) -> float:
     """How far a zone would be over the limit, as a part of it, with a patch's weight times ``share`` added.
 
     The worst grid counts in full, and the mean over the grids twice, so that progress in any grid is seen.
     """
-    weight = graph.weight[patch] * share
-    scale = 100 / limit.pct
+    pct, is_worst, durations = limit
+    weight, scale = graph.weight[patch] * share, 100 / pct
+    if durations:
+        return _design_excess(graph, tally, scale, durations, zone, patch if share > 0 else -1)
     per_weight = 1 / max(tally.weight[zone] + weight, 1e-300)
     most = total = 0.0
     for grid in range(tally.low.shape[1]):
@@ -154,11 +167,43 @@ def _excess(graph: Graph, tally: Tally, limit: Limit, zone: int, patch: int, sha
         if share > 0:
             low, high = min(low, graph.low[patch, grid]), max(high, graph.high[patch, grid])
         mean = (tally.total[zone, grid] + graph.mean[patch, grid] * weight) * per_weight
-        reach = scale * (max(high - mean, mean - low) if limit.worst else 0.5 * (high - low))
+        reach = scale * (max(high - mean, mean - low) if is_worst else 0.5 * (high - low))
         if reach > mean:
             over = reach / mean - 1
             most, total = max(most, over), total + over
     return most + 2 * total / tally.low.shape[1]
+
+
+@kernel
+def _design_excess(graph: Graph, tally: Tally, scale: float, durations: int, zone: int, patch: int) -> float:
+    most = total = 0.0
+    for first in range(0, tally.low.shape[1], durations):
+        least, greatest, widths = np.float32(1e30), np.float32(0), np.float32(0)
+        for grid in range(first, first + durations):
+            low, high = tally.low[zone, grid], tally.high[zone, grid]
+            if patch >= 0:
+                low, high = min(low, graph.low[patch, grid]), max(high, graph.high[patch, grid])
+            low, high = low * tally.per_curve[zone, grid], high * tally.per_curve[zone, grid]
+            least, greatest, widths = min(least, low), max(greatest, high), widths + high - low
+        over = scale * (greatest - least) / (greatest + least) - 1
+        if over > 0:
+            # A duration that narrows lets the next fit do better, though it does not bind now.
+            most, total = (
+                max(most, np.float64(over)),
+                total + np.float64(over * widths / durations / (greatest - least)),
+            )
+    return most + 2 * total * durations / tally.low.shape[1]
+
+
+@kernel
+def _strayed(graph: Graph, tally: Tally, patch: int, old: int, new: int) -> float:
+    """How much more a patch's rain strays from the mean of a new zone than from its own, as a mean square."""
+    change, grids = 0.0, range(0, tally.low.shape[1], tally.low.shape[1] // _GRIDS_WEIGHED | 1)
+    for grid in grids:
+        depth = graph.mean[patch, grid]
+        there, here = tally.total[new, grid] / tally.weight[new], tally.total[old, grid] / tally.weight[old]
+        change += (here - there) * (2 * depth - here - there) / (depth * depth)
+    return change / len(grids)
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import Any
 from shapely import MultiPolygon
 
 from zonefit.bundle import code_hash
-from zonefit.config.schema import Regions, Zoning
+from zonefit.config.schema import Fit, Regions, Zoning
 from zonefit.files import read_record, write_record
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.volume import Volume
@@ -16,7 +16,6 @@ from zonefit.regions.field import RainField
 from zonefit.regions.gathering import depths_of
 from zonefit.regions.names import RegionGoal
 from zonefit.regions.outlines import outlines_on
-from zonefit.regions.statistics import meets
 from zonefit.regions.survey import Name, Survey
 from zonefit.workers import workers
 from zonefit.zoning.figures import Surveyor
@@ -35,6 +34,7 @@ class Part:
         surveys: Mapping[Name, Survey],
         boundaries: Regions,
         settings: Zoning,
+        fit: Fit | None,
         memo: Path | None,
         threads: int,
         dask_scheduler: str | None,
@@ -43,7 +43,7 @@ class Part:
         self._threads, self._dask_scheduler, self.lattice = threads, dask_scheduler, volumes[0].lattice
         self._surveys = {code: survey for (code, _), survey in surveys.items()}
         self._outlines = outlines_on(self.lattice, boundaries, list(self._surveys))
-        self._surveyor, self.remembered = Surveyor(settings, keys, self.lattice), 0
+        self._surveyor, self.remembered = Surveyor(settings, fit, keys, self.lattice), 0
 
     def zones(
         self, regions: Sequence[RegionGoal], keep: Published | None
@@ -61,7 +61,7 @@ class Part:
         return rows, dict(sorted(layers.surveys.items(), key=lambda item: item[0][0]))
 
     def sweep(self, targets_pct: Sequence[float]) -> list[dict[str, Any]]:
-        settings = Zoning(metric=self._settings.metric, cells=self._settings.cells)
+        settings = self._settings.model_copy(update={"method": "isohyet", "units": None})
         cases = [RegionGoal(code, "", "", target) for code in self._surveys for target in targets_pct]
         counts = [
             {"target_pct": region.target_pct, "region_id": region.id, "zones_plain_split": zoned.zoning.plain_count}
@@ -76,8 +76,10 @@ class Part:
         known = ((read_record(self._memo) if self._memo else None) or {}).get(code_hash(), {})
         zoner, hard = Zoner(settings, self.lattice, regions, earlier, known), []
         for region in regions:
-            error_pct = self._surveyor.extent(self._surveys[region.id])["error_pct"]
-            if zoner.leaves_whole(region) and meets(error_pct, region.target_pct):
+            if (
+                zoner.leaves_whole(region)
+                and self._surveyor.extent(self._surveys[region.id], region.target_pct)["meets_target"]
+            ):
                 yield region, zoner.whole(self._outlines[region.id]), None
             else:
                 hard.append(region)
@@ -85,7 +87,8 @@ class Part:
         hard.sort(key=lambda region: -len(self._surveys[region.id].cells))
 
         def zone(region: RegionGoal, rain: RainField) -> tuple[RegionGoal, Zoned, RainField]:
-            return region, zoner.zone(region, replace(rain, depths_in=rain.depths_in[self._surveyor.rows])), rain
+            goal = self._surveyor.goal(region.target_pct, region.max_zones)
+            return region, zoner.zone(region, replace(rain, depths_in=rain.depths_in[self._surveyor.zoned]), goal), rain
 
         with workers(self._threads, self._dask_scheduler) as readers, workers(self._threads) as pool:
             for batch in depths_of({r.id: self._surveys[r.id] for r in hard}, self._volumes, self._keys, readers):

@@ -19,6 +19,7 @@ _PROMISING = 0.3  # A try goes on to finer clumps while its excess is below this
 _COOLING = 0.6  # by this factor, as the temperature does.
 _LEVELS_A_STEP = 2
 _PROGRESS = 0.9  # Among single patches, it goes on while each step leaves less than this share of the excess.
+_FIRST_STEP, _LEAST_STEP = 0.12, 0.012  # Shares of the largest error that a try at lowering it aims to take off.
 
 
 def refine(graph: Graph, labels: Labels, limit: Limit, enough: int) -> Labels:
@@ -40,6 +41,15 @@ def refine(graph: Graph, labels: Labels, limit: Limit, enough: int) -> Labels:
                 labels[patches] = district[found]
         labels = renumbered(labels)
     return merge(graph, labels, limit)[0]
+
+
+def tighten(graph: Graph, labels: Labels, limit: Limit) -> tuple[Labels, float]:
+    """As many zones, with the largest error lowered as far as the search can; and that error."""
+    error_pct = float(graph.grouped(labels).errors_pct(limit).max())
+    if not 0 < error_pct <= limit.pct:  # A watershed that is over the limit alone settles it.
+        return labels, limit.pct
+    tries = int(np.clip(_MOST_VISITS // graph.size, _FEWEST_PASSES, _MOST_PASSES))
+    return _Search(graph, labels, limit, np.random.default_rng(0)).tighten(tries)
 
 
 def _districts(zones: Graph, random: np.random.Generator) -> list[Labels]:
@@ -68,7 +78,7 @@ class _Search:
     def __init__(self, graph: Graph, labels: Labels, limit: Limit, random: np.random.Generator) -> None:
         self.graph, self.labels, self.limit, self.random = graph, labels, limit, random
         zones = graph.grouped(labels)
-        self.grids = np.unique(joint_errors_pct(zones, *neighbours(zones), limit).argmax(axis=1))
+        self.grids = limit.with_kin(joint_errors_pct(zones, *neighbours(zones), limit).argmax(axis=1))
         self.watched = graph.in_grids(self.grids)
         self.clumps = Clumps.of(self.watched, labels, limit, random)
 
@@ -98,6 +108,23 @@ class _Search:
                 labels = recut[clump]
         return labels
 
+    def tighten(self, tries: int) -> tuple[Labels, float]:
+        """The same zones with a lower largest error, and that error. A step that fails is halved."""
+        labels, step, whole = self.labels, _FIRST_STEP, self.limit
+        error_pct = float(self.graph.grouped(labels).errors_pct(whole).max())
+        for _ in range(tries):
+            self.limit, clump = whole._replace(pct=error_pct * (1 - step)), self.clumps.around(labels, self.clumps.top)
+            coarse = self.graph.grouped(clump)
+            tried = anneal(coarse.in_grids(self.grids), lifted(labels, clump), self.limit, 1.0, self.random)
+            settled = self._settle(tried[clump], self._excess(coarse.grouped(tried)))
+            found = tried[clump] if settled is None else settled
+            found_pct = float(self.graph.grouped(found).errors_pct(whole).max())
+            if found_pct < error_pct * (1 - _LEAST_STEP / 2):
+                labels, error_pct = found, found_pct
+            if settled is None and (step := step / 2) < _LEAST_STEP:
+                break
+        return labels, error_pct
+
     def _join_two(self, zones: Graph) -> Labels:
         """New labels for the zones, with one pair joined. The closer a pair comes to fitting, the likelier it is."""
         one, other = neighbours(zones)
@@ -126,8 +153,9 @@ class _Search:
 
     def _excess(self, zones: Graph) -> float:
         """The zones' summed excess over the limit, as a part of it. The grids to blame are watched from now on."""
-        over = self._over(zones)
-        grids = np.union1d(self.grids, zones.errors_pct(self.limit).argmax(axis=1)[over > 0])
+        errors = zones.errors_pct(self.limit)
+        over = np.maximum(errors.max(axis=1) / self.limit.pct - 1, 0)
+        grids = self.limit.with_kin(np.append(self.grids, errors.argmax(axis=1)[over > 0]))
         if len(grids) > len(self.grids):
             self.grids, self.watched = grids, self.graph.in_grids(grids)
         return float(over.sum())

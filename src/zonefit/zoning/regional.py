@@ -29,14 +29,11 @@ class Zoned:
 
     zoning: Zoning
     method: str
+    bound: int = 1
     bound_cells: list[int] = field(default_factory=list)
     governing: Zone | None = None
     custom: list[Zone] = field(default_factory=list)
     rezoned: bool | None = None
-
-    @property
-    def bound(self) -> int:
-        return max(len(self.bound_cells), 1)
 
 
 class Zoner:
@@ -56,9 +53,6 @@ class Zoner:
         self._custom = {index: self._given(settings.custom[index], "zoning.custom") for index in wanted}
         self._units = self._given(settings.units, "zoning.units") if settings.units else []
 
-    def goal(self, region: RegionGoal) -> Goal:
-        return Goal(region.target_pct, self._settings.metric, self._settings.refine, region.max_zones)
-
     def leaves_whole(self, region: RegionGoal) -> bool:
         """Whether a region that meets its target undivided is one zone, so that its cells need not be read."""
         return region.custom is None and self._earlier is None
@@ -67,21 +61,20 @@ class Zoner:
         method = self._settings.method
         return Zoned(Zoning([Zone("Zone-1", outline)], 1 if method == "isohyet" else None, 0.0, 0.0, []), method)
 
-    def zone(self, region: RegionGoal, rain: RainField) -> Zoned:
+    def zone(self, region: RegionGoal, rain: RainField, goal: Goal) -> Zoned:
         """``rain`` holds the zoning grids only."""
-        goal = self.goal(region)
         if region.custom is not None:
-            return replace(self._by_custom(region, rain, goal), bound_cells=_bound_cells(rain, goal))
+            return replace(self._by_custom(region, rain, goal), **_bound(rain, goal))
         if self._earlier is None:
             return self._afresh(rain, goal)
         if kept := kept_zones(rain, goal, self._earlier.get(region.id, [])):
-            return Zoned(kept, "kept", _bound_cells(rain, goal), rezoned=False)
+            return Zoned(kept, "kept", **_bound(rain, goal), rezoned=False)
         return replace(self._afresh(rain, goal), rezoned=True)
 
     def _afresh(self, rain: RainField, goal: Goal) -> Zoned:
         if self._settings.method == "isohyet":
             return self._by_isohyets(rain, goal)
-        zoned = replace(self.whole(rain.outline), bound_cells=_bound_cells(rain, goal))
+        zoned = replace(self.whole(rain.outline), **_bound(rain, goal))
         if units := self._settings.units:
             zoning = unit_zones(rain, goal, _near(self._units, rain), split=units.split, enough=zoned.bound)
             return replace(zoned, zoning=zoning)
@@ -94,12 +87,12 @@ class Zoner:
             digest.update(array.tobytes())
         key = fingerprint(digest.hexdigest(), repr(goal), repr(rain.lattice), rain.rule)
         if not (found := self._known.get(key)):
-            cells = _bound_cells(rain, goal)
-            zoning = isohyet_zones(rain, goal, max(len(cells), 1))
-            found = [cells, vars(zoning) | {"zones": [[zone.name, zone.outline.wkb_hex] for zone in zoning.zones]}]
-        cells, stored = self.searches[key] = found
+            bound = _bound(rain, goal)
+            zoning = isohyet_zones(rain, goal, bound["bound"])
+            found = [bound, vars(zoning) | {"zones": [[zone.name, zone.outline.wkb_hex] for zone in zoning.zones]}]
+        bound, stored = self.searches[key] = found
         zones = [Zone(name, shapely.from_wkb(shape)) for name, shape in stored["zones"]]
-        return Zoned(Zoning(**stored | {"zones": zones}), "isohyet", cells)
+        return Zoned(Zoning(**stored | {"zones": zones}), "isohyet", **bound)
 
     def _by_custom(self, region: RegionGoal, rain: RainField, goal: Goal) -> Zoned:
         assert region.custom is not None
@@ -130,6 +123,6 @@ def _near(zones: list[Zone], rain: RainField) -> list[Zone]:
     return [zone for zone, touches in zip(zones, touching, strict=True) if touches]
 
 
-def _bound_cells(rain: RainField, goal: Goal) -> list[int]:
-    cells = lower_bound(rain, goal).cells
-    return cells.tolist() if len(cells) > 1 else []
+def _bound(rain: RainField, goal: Goal) -> dict[str, Any]:
+    bound = lower_bound(rain, goal)
+    return {"bound": bound.count, "bound_cells": bound.cells.tolist() if len(bound.cells) > 1 else []}

@@ -27,6 +27,7 @@ class _Recipe(NamedTuple):
 
 _CLUMPS = _Recipe(border=1.0, warm=0.5, swell=0.4, rounds=5, sweeps=6)
 _CELLS = _Recipe(border=100.0, warm=300.0, swell=0.8, rounds=3, sweeps=10)
+_STRAY = 200  # Giving a zone's land to one that is a whole range wetter costs this many of its widths of border.
 _ZONES_A_CYCLE = 3  # A map of few zones has few knots, and is shortened in one cycle.
 _MOST_CYCLES = 3
 _MOST_VISITS = 100_000  # Patches times cycles, after the first.
@@ -36,7 +37,7 @@ _DISC = [(x, y) for x in range(-2, 3) for y in range(-2, 3) if 0 < x * x + y * y
 def shorten(graph: Graph, labels: Labels, limit: Limit) -> Labels:
     """Shorten the borders by moving clumps, from large to small."""
     random, width_km = np.random.default_rng(0), _zone_width_km(graph, labels)
-    telling = graph.in_grids(np.unique(graph.grouped(labels).errors_pct(limit).argmax(axis=1)))
+    telling = graph.in_grids(limit.with_kin(graph.grouped(labels).errors_pct(limit).argmax(axis=1)))
     for _ in range(min(labels.max() // _ZONES_A_CYCLE + 1, _MOST_VISITS // graph.size + 1, _MOST_CYCLES)):
         levels = Clumps.of(telling, labels, limit, random).levels
         # Single cells and their pairs are many, and are left to ``round_off``. Watersheds have no later stage.
@@ -52,14 +53,20 @@ def shorten(graph: Graph, labels: Labels, limit: Limit) -> Labels:
 
 def round_off(graph: Graph, labels: Labels, limit: Limit, points: NDArray[np.float64]) -> Labels:
     """Take out steps, spikes and thin necks, a cell at a time. ``points`` (x, y) lie in the patches' cells."""
+    around = cells_around(graph, points, _DISC)
+    return _cool(graph, labels, limit, around, _CELLS, _zone_width_km(graph, labels), np.random.default_rng(0))
+
+
+def cells_around(graph: Graph, points: NDArray[np.float64], steps: list[tuple[int, int]]) -> NDArray[np.int32]:
+    """The patch at each of some steps (x, y), of up to two cells, from each patch; or -1."""
     cols, rows = (np.floor(points) - np.floor(points.min(axis=0)) + 2).astype(np.int64).T
     lattice = np.full((rows.max() + 3, cols.max() + 3), -1, np.int32)
     by_weight = np.argsort(graph.weight, kind="stable")
     lattice[rows[by_weight], cols[by_weight]] = by_weight
-    around = np.column_stack([lattice[rows + y, cols + x] for x, y in _DISC])
+    around = np.column_stack([lattice[rows + y, cols + x] for x, y in steps])
     # Where the outline leaves several pieces of a cell, the largest stands for it.
     around[lattice[rows, cols] != np.arange(graph.size)] = -1
-    return _cool(graph, labels, limit, around, _CELLS, _zone_width_km(graph, labels), np.random.default_rng(0))
+    return around
 
 
 def _side_km(graph: Graph) -> float:
@@ -83,8 +90,11 @@ def _cool(
     for other in around.T:
         strangers += (other >= 0) & (labels[other] != labels)
     cost_km, swell_km = recipe.border / _side_km(graph), recipe.swell * width_km
+    stray_km = _STRAY * width_km * (labels.max() + 1) / graph.weight.sum() / (limit.pct / 50) ** 2
     schedule = np.linspace(recipe.warm, -recipe.warm / 5, recipe.rounds * recipe.sweeps).clip(0)
     for temperatures in schedule.reshape(recipe.rounds, -1):
-        tally, seed = Tally.of(graph, labels), int(random.integers(2**62))
-        smooth_steps(graph, tally, labels, limit, around, strangers, cost_km, swell_km, temperatures, seed)
+        tally, seed = Tally.of(graph, labels, limit), int(random.integers(2**62))
+        smooth_steps(
+            graph, tally, labels, limit.compiled, around, strangers, cost_km, swell_km, stray_km, temperatures, seed
+        )
     return labels

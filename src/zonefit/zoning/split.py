@@ -19,7 +19,7 @@ def split(graph: Graph, labels: Labels, limit: Limit) -> Labels:
             continue
         (low, high, mean), weight = graph.rain(zone, 0), graph.weight[zone]
         zone_mean = np.einsum("pg,p->g", mean, weight, dtype=np.float64) / weight.sum()
-        errors = limit.errors_pct(low.min(axis=0), high.max(axis=0), zone_mean)
+        errors = limit.errors_pct(low.min(axis=0)[None], high.max(axis=0)[None], zone_mean[None])[0]
         grid = errors.argmax()
         if errors[grid] <= limit.pct:
             continue
@@ -34,6 +34,7 @@ def split(graph: Graph, labels: Labels, limit: Limit) -> Labels:
 
 def _wetter_side(low: NDArray, high: NDArray, mean: NDArray, weight: NDArray, limit: Limit) -> NDArray[np.bool_]:
     """The patches above the isohyet that minimises the larger of the two sides' errors in one grid."""
+    limit = limit._replace(promise=None)  # One grid has no curve.
     order = np.argsort(mean, kind="stable")
 
     def running_errors(run: Labels) -> NDArray[np.float64]:

@@ -9,7 +9,6 @@ from shapely import MultiPolygon
 
 from zonefit.errors import listed
 from zonefit.regions.field import RainField
-from zonefit.regions.statistics import meets
 from zonefit.zoning.bound import lower_bound
 from zonefit.zoning.faces import sides_of
 from zonefit.zoning.isohyets import isohyet_zones
@@ -21,7 +20,7 @@ _THIN_CELLS = 0.1  # A gap this narrow is a mismatch of two boundaries, and must
 
 def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool, enough: int = 1) -> Zoning:
     """Join units into the fewest zones. One that is over the target alone is a zone, or is ``split`` along isohyets."""
-    if meets(goal.error_pct(field), goal.target_pct):
+    if goal.is_met(field):
         return replace(isohyet_zones(field, goal), plain_count=None)
     from zonefit.zoning.joining import joined_zones  # Loads numba.
 
@@ -32,7 +31,7 @@ def unit_zones(field: RainField, goal: Goal, units: list[Zone], *, split: bool, 
     pieces, over = [], []
     for area, unit in zip(areas, unit_of, strict=True):
         part = counted_part(field, area)
-        fails = part is not None and not meets(goal.error_pct(part), goal.target_pct)
+        fails = part is not None and not goal.is_met(part)
         if fails and unit >= 0:
             over.append(units[unit].name)
         if part and fails and (split or unit < 0):

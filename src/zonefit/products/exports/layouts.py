@@ -106,5 +106,7 @@ def _coefficients(curves: Curves, units: Units) -> str:
         notes.insert(
             1, "For i = a / (b + D)^n with D in minutes: take a from column b; b from column d; n from column e"
         )
+    if curves.breaks_min:
+        notes.insert(1, "Each row holds only for durations from its from_min to its to_min")
     rows = rows_text([columns, *zip(*columns.values(), strict=True)])
     return _lines([*notes, *curves.table.describe()]) + "\n" + rows

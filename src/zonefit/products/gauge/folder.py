@@ -12,7 +12,7 @@ from zonefit.errors import InputError
 from zonefit.files import sha256_of, write_json
 from zonefit.gauges.reading.stations import Files, paths_of
 from zonefit.gauges.study import GaugeStudy, study_of
-from zonefit.manifest import FORMAT_VERSION, MANIFEST, read_manifest
+from zonefit.manifest import MANIFEST, format_version, read_manifest
 from zonefit.products.gauge.comparison import references
 from zonefit.products.gauge.report import write_gauge_report
 from zonefit.products.gauge.tables import gauge_tables
@@ -56,12 +56,12 @@ def _write(paths: list[Path], out: Path, options: GaugeOptions, results: Path | 
             write_thiessen(study, staged / "thiessen.gpkg")
         write_gauge_report(study, beside, staged / "report.html")
         manifest = {
-            "format_version": FORMAT_VERSION,
+            "format_version": format_version(bool(options.breaks)),
             "kind": "gauge",
             "zonefit_version": __version__,
             "source": study.source,
             "units": study.units,
-            "settings": options.model_dump(mode="json"),
+            "settings": options.model_dump(mode="json", exclude=None if options.breaks else {"breaks"}),
             "inputs": [{"path": path.as_posix(), "sha256": sha256_of(path)} for path in inputs],
             "warnings": study.warnings,
             "outputs": {path.name: sha256_of(path) for path in sorted(staged.iterdir())},

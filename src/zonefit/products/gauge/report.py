@@ -232,12 +232,16 @@ def _coefficients(site: GaugeSite) -> Grid | None:
         return None
     columns, (shortest, longest) = site.curves.columns(), site.curves.range_min
     values = zip(
-        *(columns[name] for name in ("ari_yr", "e", "b", "d", "fit_error_pct")), r_squared(site.curves), strict=True
+        *(columns[name] for name in ("ari_yr", "e", "b", "d", "fit_error_pct")),
+        site.curves.by_row(r_squared(site.curves)),
+        strict=True,
     )
     rows = [
         [f"{ari:g}-year", f"{e:.4f}", f"{b:.10g}", f"{d:.3f}", number(error), f"{r2:.4f}"]
         for ari, e, b, d, error, r2 in values
     ]
+    for row, *ends in zip(rows, columns.get("from_min", ()), columns.get("to_min", ()), strict=False):
+        row[0] += f", {' to '.join(map(readable_duration, ends))}"
     unit = INTENSITY_UNIT[site.maxima.units]
     caption = f"I = b / (tc + d)^e in {unit}, for tc of {readable_duration(shortest)} to {readable_duration(longest)}"
     return Grid(["ARI", "e", "b", "d (min)", "Fit error (%)", "R\N{SUPERSCRIPT TWO} of log I"], rows, caption)

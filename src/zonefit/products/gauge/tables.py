@@ -17,10 +17,14 @@ _DECIMALS = 4
 
 def gauge_tables(study: GaugeStudy) -> dict[str, dict[str, list[Any]]]:
     """Each file's columns. A table with no rows keeps its header."""
+    piece = " from_min to_min" if study.options.breaks else ""
     tables = {
         "maxima.csv": ("year duration_min depth unit complete_pct used", _maxima),
         "depths.csv": ("ari_yr duration_min depth lower upper unit distribution derived", _depths),
-        "coefficients.csv": ("series ari_yr e b d unit fit_error_pct r2 fitted_from_min fitted_to_min", _coefficients),
+        "coefficients.csv": (
+            f"series ari_yr{piece} e b d unit fit_error_pct r2 fitted_from_min fitted_to_min",
+            _coefficients,
+        ),
         "fits.csv": (
             "duration_min distribution method years location scale shape rmse rmse_rank aic bic chosen unit",
             _fits,
@@ -87,7 +91,9 @@ def _depths(site: GaugeSite) -> Iterator[Row]:
 
 def _coefficients(site: GaugeSite) -> Iterator[Row]:
     if site.curves:
-        for *row, r2 in zip(*site.curves.columns().values(), r_squared(site.curves).round(5), strict=True):
+        for *row, r2 in zip(
+            *site.curves.columns().values(), site.curves.by_row(r_squared(site.curves).round(5)), strict=True
+        ):
             yield "ams", *row, r2, *site.curves.range_min
 
 

@@ -9,9 +9,14 @@ from zonefit.products.pages.rendering import render
 _ERROR_COLOURS = ("255,255,217", "237,248,177", "199,233,180", "127,205,187", "65,182,196")
 
 
-def write_geopackage(path: Path, layers: Sequence[Layer], crs: str, source: str, *, sample: bool) -> None:
+def write_geopackage(path: Path, layers: Sequence[Layer], crs: str, source: str, *, sample: bool, promise: str) -> None:
     """Write the layers, of which the first is ``zones``."""
-    write_layers(path, [*layers, _styles(layers[0], source if sample else "")], crs, source)
+    write_layers(
+        path,
+        [*layers, _styles(layers[0], source if sample else "")],
+        crs,
+        f"{source}. {promise[:-1]}" if promise else source,
+    )
 
 
 def _styles(zones: Layer, warning: str) -> Layer:

@@ -1,13 +1,14 @@
 """A results folder arranged for the report: tables with their polygons and links, and depths as dense arrays."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from zonefit.curves.equation import Floats, intensity_table
+from zonefit.curves.equation import Floats, piece_at, pieces_table
 from zonefit.errors import InputError
 from zonefit.files import safe_name
 from zonefit.products.pages.maps import WARM, Classes
@@ -34,6 +35,7 @@ MEASURES = (
     Measure("Design error, low", "design_low_pct", "design_low", "The curve against the wettest cell", True),
     Measure("Design error, high", "design_high_pct", "design_high", "The curve against the driest cell", True),
 )
+_DESIGN = Measure("Design error", "error_pct", "design", "The curve against any cell")
 
 
 def shapes_of(results: Results, layer: str, rows: pd.DataFrame) -> gpd.GeoSeries:
@@ -55,7 +57,7 @@ class Review:
     regions, zones : regions.csv and audit.csv, each with ``geometry``, a display ``name`` and the ``link`` to its page.
     series, aris_yr, durations_min : the axes of the arrays, which are NaN where there is no grid or curve.
     mean, low, high : intensities shaped (zone, series, ARI, duration); ``error_pct`` is shaped the same.
-    coefficients : e, b, d and fit error, shaped (zone, series, ARI, 4).
+    coefficients : e, b, d and fit error, shaped (zone, series, ARI, piece, 4).
     """
 
     def __init__(self, results: Results) -> None:
@@ -64,10 +66,14 @@ class Review:
         self.zoning, self.fit = self.config["zoning"], self.config["fit"]
         self.depth_unit, self.unit = DEPTH_UNIT[self.manifest["units"]], INTENSITY_UNIT[self.manifest["units"]]
         self.noun, self.nouns = ("region", "regions") if self.config["regions"].get("file") else ("county", "counties")
-        self.metric = MEASURES[self.zoning["metric"] == "worst"]
+        self.is_design = self.zoning["metric"] == "design"
+        self.metric = _DESIGN if self.is_design else MEASURES[self.zoning["metric"] == "worst"]
+        self.spread = MEASURES[self.zoning["metric"] == "worst"]  # The measure that the audit's error_* columns place.
         self.zoning_series = self.zoning.get("series") or self.config["series"][0]
         self.zoning_durations = [parse_duration(text) for text in self.zoning["durations"]]
         self.fit_durations = results.fitted_durations_min
+        self.breaks = results.breaks_min
+        self.pieces = list(pairwise([*self.fit_durations[:1], *self.breaks, *self.fit_durations[-1:]]))
         self.sweep = results.sweep
         # The report gives what is not covered a box of its own.
         self.warnings = [text for text in self.manifest["warnings"] if not text.startswith("Not covered: ")]
@@ -97,13 +103,15 @@ class Review:
     def _arrange(self, depths: pd.DataFrame, coefficients: pd.DataFrame | None) -> None:
         self.series = sorted(depths.series.unique(), reverse=True)
         self.aris_yr, self.durations_min = np.unique(depths.ari_yr), np.unique(depths.duration_min)
-        axes = {"series": self.series, "ari_yr": self.aris_yr, "duration_min": self.durations_min}
+        axes: dict[str, Any] = {"series": self.series, "ari_yr": self.aris_yr, "duration_min": self.durations_min}
         cube = self._dense(depths, axes, ["mean", "min", "max", "error_pct"])
         cube[..., :3] *= 60 / self.durations_min[:, None]
         self.mean, self.low, self.high, self.error_pct = np.moveaxis(cube, -1, 0)
         del axes["duration_min"]
-        self.coefficients = np.full((*self.mean.shape[:3], 4), np.nan)
+        self.coefficients = np.full((*self.mean.shape[:3], 1, 4), np.nan)
         if coefficients is not None:
+            axes["piece"] = range(len(self.pieces))
+            coefficients = coefficients.assign(piece=piece_at(self.breaks, coefficients.get("to_min", 0)))
             self.coefficients = self._dense(coefficients, axes, ["e", "b", "d", "fit_error_pct"])
 
     def _dense(self, table: pd.DataFrame, axes: dict[str, Any], columns: list[str]) -> Floats:
@@ -112,14 +120,18 @@ class Review:
         cube[zone, *(pd.Index(values).get_indexer(table[name]) for name, values in axes.items())] = table[columns]
         return cube
 
+    @property
+    def covered_series(self) -> list[str]:
+        """Those that the target applies to."""
+        return self.series if self.is_design and not self.zoning.get("series") else [self.zoning_series]
+
     def warnings_about(self, region: Any) -> list[str]:
         starts = (f"{region.region}: ", f"{region.region}, {region.state}: ")
         return [text for text in self.warnings if text.startswith(starts)]
 
     def curves(self, index: Any, durations_min: Sequence[float] | Floats) -> Floats:
         """Intensities (..., duration) of the published curves at an index of (zone, series, ARI)."""
-        e, b, d, _ = np.moveaxis(self.coefficients[index], -1, 0)
-        return intensity_table(e, b, d, durations_min)
+        return pieces_table(np.moveaxis(self.coefficients[index], -1, 0)[:3], self.breaks, durations_min)
 
     def error_classes(self, target_pct: float, label: str = "") -> Classes:
         """Colours that turn dark where the target is passed. By default they are for the error that it bounds."""

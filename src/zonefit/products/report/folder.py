@@ -12,6 +12,7 @@ import pandas as pd
 import yaml
 
 from zonefit.files import safe_name, write_text
+from zonefit.flags import CURE
 from zonefit.products.pages.rendering import asset, write_page
 from zonefit.products.report.data import MEASURES, Review
 from zonefit.products.report.overview import Overview, extremes, sweep_chart
@@ -72,6 +73,7 @@ def _write(review: Review, out: Path, link: str, template: str, title: str, **va
         stylesheet=f"{root}page.css",
         root=root,
         review=review,
+        cure=CURE,
         **values,
     )
 

@@ -40,7 +40,7 @@ def rain_maps(
     if not surveys:
         return {}
     lattice, maps = volumes[0].lattice, {}
-    surveyor, change = Surveyor(zoning, keys, lattice), transformer(lattice.crs, crs)
+    surveyor, change = Surveyor(zoning, None, keys, lattice), transformer(lattice.crs, crs)
     by_key: dict[GridKey, dict[Name, Survey]] = defaultdict(dict)
     for name, survey in surveys.items():
         by_key[keys[surveyor.worst_grid(survey.statistics)]][name] = survey

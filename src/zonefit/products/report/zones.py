@@ -31,14 +31,14 @@ def series_figures(review: Review, zone: Any) -> Iterator[dict[str, Any]]:
         at = (zone.Index, place)
         if np.isnan(review.mean[at]).all():
             continue
-        fitted = np.flatnonzero(np.isfinite(review.coefficients[at][:, 0]))
+        fitted = np.flatnonzero(np.isfinite(review.coefficients[at][:, 0, 0]))
         charts = [_curves(review, at, fitted), _residuals(review, at, fitted)] if fitted.size else [_depths(review, at)]
         yield {
             "name": series.upper(),
             "charts": charts,
             "errors": _errors(review, at, zone),
             "aris": review.aris_yr[fitted].tolist(),
-            "coefficients": review.coefficients[at][fitted].T.tolist(),
+            "coefficients": review.coefficients[at][fitted].transpose(1, 2, 0).tolist(),
         }
 
 
@@ -50,7 +50,7 @@ def _ari_styles(review: Review, rows: np.ndarray) -> Iterator[tuple[int, str, st
 def _curves(review: Review, at: tuple[int, int], fitted: np.ndarray) -> Markup:
     shown = np.isin(review.durations_min, review.fit_durations)
     minutes = review.durations_min[shown]
-    smooth = np.geomspace(minutes[0], minutes[-1], _CURVE_POINTS)
+    smooth = np.union1d(np.geomspace(minutes[0], minutes[-1], _CURVE_POINTS), review.breaks)
     curves = review.curves(at, smooth)
     marks: list[Mark] = []
     for row, colour, label in _ari_styles(review, fitted):
@@ -116,10 +116,13 @@ def _errors(review: Review, at: tuple[int, int], zone: Any) -> Markup:
     zoned = np.outer(
         np.isin(review.aris_yr, review.zoning["aris"]), np.isin(review.durations_min, review.zoning_durations)
     )
-    zoned &= review.series[at[1]] == review.zoning_series
+    zoned &= review.series[at[1]] in review.covered_series
     errors = review.error_pct[at]
     if review.zoning["metric"] == "worst":
         errors = 100 * np.maximum(review.high[at] / review.mean[at] - 1, 1 - review.low[at] / review.mean[at])
+    elif review.is_design:
+        curves = review.curves(at, review.durations_min)
+        errors = 100 * np.maximum(1 - curves / review.high[at], curves / review.low[at] - 1)
     if not zoned.any():
         caption = f"The target applies to {review.zoning_series.upper()}, and not to these grids."
     else:

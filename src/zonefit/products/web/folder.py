@@ -12,7 +12,7 @@ from markupsafe import Markup
 from shapely.geometry.base import BaseGeometry
 from xstatic.pkg import leaflet
 
-from zonefit.curves.equation import intensity
+from zonefit.curves.equation import intensity, piece_at
 from zonefit.files import fingerprint, safe_name, write_text
 from zonefit.lookup import borders, design
 from zonefit.lookup.catalog import Catalog, Region, Zone, catalog_of
@@ -68,7 +68,7 @@ class _Shading:
     def of(cls, catalog: Catalog, fitted_min: list[float]) -> "_Shading":
         index, minutes = catalog.aris_yr.index(int(nearest(catalog.aris_yr, [100])[0])), nearest(fitted_min, [60])[0]
         zones = [zone for regions in catalog.states.values() for region in regions for zone in region.zones]
-        e, b, d, _ = np.array([zone.curves[:, index] for zone in zones]).T
+        e, b, d, _ = np.array([zone.curves[:, index, piece_at(catalog.breaks_min, minutes)] for zone in zones]).T
         rates = np.nanmax(intensity(e, b, d, minutes), axis=0)
         steps = np.rint((rates - rates.min()) / (np.ptp(rates) or 1) * (len(_SHADES) - 1)).astype(int)
         return cls(index, minutes, {zone.row: _SHADES[step] for zone, step in zip(zones, steps, strict=True)})
@@ -83,6 +83,8 @@ def _settings(results: Results, catalog: Catalog) -> dict[str, Any]:
         "aris": catalog.aris_yr,
         "colours": ordered_colours(len(catalog.aris_yr)),
         "fitted": fitted,
+        "durations": catalog.durations_min,
+        "breaks": catalog.breaks_min,
         "span": design.span(*fitted),
         "defaults": {
             "units": results.units,
@@ -93,6 +95,7 @@ def _settings(results: Results, catalog: Catalog) -> dict[str, Any]:
         "series": {
             name: {
                 "name": design.SERIES_NAMES[name],
+                "place": catalog.series.index(name),
                 "rule": design.AEP_RULES[name],
                 "aeps": design.aep_pct(catalog.aris_yr, name).tolist(),
             }
@@ -143,6 +146,7 @@ def _zone(zone: Zone, catalog: Catalog) -> dict[str, Any]:
             for name, curves in zip(catalog.series, zone.curves, strict=True)
             if np.isfinite(curves).all()
         },
+        "cells": base64.b64encode(zone.cells.astype("<f4").tobytes()).decode(),
         "spot": np.round([*circle.coords[0], circle.length], 5).tolist(),
         "rings": [base64.b64encode(ring.astype("<f8").tobytes()).decode() for ring in _rings(zone.outline)],
     }

@@ -26,13 +26,20 @@ from zonefit.products.workbook.charts import (
     map_chart,
 )
 from zonefit.products.workbook.data import write_data, zone_label
-from zonefit.products.workbook.formulas import TIME_CHOICES, UNIT_CHOICES, Opening, curve_formula, write_working
+from zonefit.products.workbook.formulas import (
+    TIME_CHOICES,
+    UNIT_CHOICES,
+    Opening,
+    curve_formula,
+    storm_error_formula,
+    write_working,
+)
 from zonefit.products.workbook.map import draw_region
 from zonefit.results import Results
 from zonefit.units import INTENSITY_UNIT
 
 TITLE = "Design rainfall intensity"
-_FIRST, _LAST = 1, 7  # The columns of the page; column 0 is a margin.
+_FIRST, _LAST = 1, 9  # The columns of the page; column 0 is a margin.
 _SHOWN = "[>=100]0.0;[>=10]0.00;0.000"  # As lookup.design.shown.
 _SMALL_LETTERS_A_LINE = 140
 _HINT: dict[str, Any] = {"font_size": 8, "font_color": SOFT, "align": "left", "indent": 1}
@@ -109,7 +116,7 @@ class _Page:
         self._next(4)
 
         header = ("ARI (years)", "AEP", "e", "b", "d (min)", ('"I ("&unit_name&")"', f"I ({unit})"), "Fit error")
-        for column, text in enumerate(header, _FIRST):
+        for column, text in enumerate((*header, "Error, low", "Error, high"), _FIRST):
             self._put(column, text, bold=True, font_color="#ffffff", bg_color=ACCENT, **_FIGURE)
         self._next(24)
         rates = opening.intensities(opening.tc_min)
@@ -122,7 +129,7 @@ class _Page:
         unit, label = INTENSITY_UNIT[self.opening.units], self.opening.region.label
         self._put(_FIRST, ('"Intensity ("&unit_name&")"', f"Intensity ({unit})"), 3, bold=True)
         title = ('IF(region_row=0,"","Zones of "&chosen_region)', f"Zones of {label}")
-        self._put(5, title, _LAST, bold=True, align="right", shrink=True)
+        self._put(6, title, _LAST, bold=True, align="right", shrink=True)
         self._next(22)
         for chart, offset, words in (
             (curves, 0, "Intensity against duration for each ARI"),
@@ -135,7 +142,7 @@ class _Page:
         start = "I = b / (tc + d)^e, with tc and d in minutes. "
         end = ". Fit error is the curve's largest miss of the zone's mean."
         self._note((f'"{start}"&aep_rule&"{end}"', start + AEP_RULES[self.opening.series] + end))
-        self._note(design_error_meaning(results))
+        self._note(f"{design_error_meaning(results)} Error, low and high, is the same at this tc and ARI alone.")
         self._note(
             "The map is a sketch, with the chosen zone in orange. Near a border, look the site up by coordinates."
         )
@@ -151,16 +158,24 @@ class _Page:
 
     def _write_curve(self, index: int, ari: int, rate: float) -> None:
         opening, line = self.opening, self.row + 1
-        e, b, d, fit_error = opening.curves[index].tolist()
+        e, b, d, fit_error = opening.curves(opening.tc_min)[index].tolist()
         chances = [round(float(aep_pct(ari, series)) / 100, 9) for series in opening.catalog.series]
         chance = chances[opening.series_index]
         cells = (
             (f"CHOOSE(series_number,{','.join(map(str, chances))})", chance, "[<0.01]0.000%;[<0.1]0.00%;0.0%"),
-            (curve_formula(index, "e"), e, "0.0000"),
-            (curve_formula(index, "b"), b, "General"),
-            (curve_formula(index, "d"), d, "0.000"),
+            (curve_formula(opening.catalog, index, "e"), e, "0.0000"),
+            (curve_formula(opening.catalog, index, "b"), b, "General"),
+            (curve_formula(opening.catalog, index, "d"), d, "0.000"),
             (f"E{line}/(tc_minutes+F{line})^D{line}", rate, _SHOWN),
-            (f"{curve_formula(index, 'fit_error_pct')}/100", fit_error / 100, "0.0%"),
+            (f"{curve_formula(opening.catalog, index, 'fit_error_pct')}/100", fit_error / 100, "0.0%"),
+            *(
+                (
+                    storm_error_formula(opening.catalog, index, side, f"G{line}"),
+                    "" if math.isnan(error) else error,
+                    "+0.0%;-0.0%;+0.0%",
+                )
+                for side, error in enumerate(opening.storm_errors()[:, index].tolist())
+            ),
         )
         style: dict[str, Any] = {"bottom": 1, "bottom_color": RULE, **_FIGURE}
         self._put(_FIRST, ari, bold=True, **style)
@@ -171,8 +186,8 @@ class _Page:
 
     def _input(self, label: str, name: str, value: str, choices: list[str] | str = "", hint: str = "") -> None:
         self._put(_FIRST, label, bold=True)
-        self._entry(2, 5, name, value, choices)
-        self._put(6, hint, _LAST, **_HINT)
+        self._entry(2, 6, name, value, choices)
+        self._put(7, hint, _LAST, **_HINT)
         self._next(24)
 
     def _entry(

@@ -1,16 +1,18 @@
 """The workbook's hidden sheets of data. Each column that a formula reads has a defined name."""
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import Any
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
+from zonefit.curves.equation import piece_names
 from zonefit.lookup.catalog import Catalog, Region, Zone
 from zonefit.products.workbook.map import RegionMap
 
 CURVE_FIELDS = ("e", "b", "d", "fit_error_pct")
+LOG_OFFSET, LOG_SCALE, LOG_DIGITS = 10, 400_000, 7
 
 
 def zone_label(region: Region, zone: Zone) -> str:
@@ -29,6 +31,7 @@ def write_data(book: Workbook, catalog: Catalog, maps: Sequence[RegionMap]) -> N
     """``maps`` are those of the catalog's regions, state by state."""
     regions = [(number, region) for number, own in enumerate(catalog.states.values(), 1) for region in own]
     zones = [(number, region, zone) for number, (_, region) in enumerate(regions, 1) for zone in region.zones]
+    storms = list(product(catalog.series, catalog.aris_yr))
     _write_sheet(book, "States", _listing(list(catalog.states), [len(own) for own in catalog.states.values()]))
     _write_sheet(
         book,
@@ -54,9 +57,29 @@ def write_data(book: Workbook, catalog: Catalog, maps: Sequence[RegionMap]) -> N
             "cautions": [" ".join(zone.cautions) for _, _, zone in zones],
             "outline": [outline for each in maps for outline in each.zones],
         },
-        [f"{series}_{name}_{ari}" for series in catalog.series for ari in catalog.aris_yr for name in CURVE_FIELDS],
+        [
+            f"{series}_{name}_{ari}{piece}"
+            for series, ari in storms
+            for piece in piece_names(catalog.breaks_min)
+            for name in CURVE_FIELDS
+        ],
         [zone.curves.ravel().tolist() for _, _, zone in zones],
     )
+    _write_sheet(
+        book, "Durations", _listing([f"{t:g}" for t in catalog.durations_min]) | {"min": catalog.durations_min}
+    )
+    _write_sheet(
+        book,
+        "Cells",
+        {"label": [zone_label(region, zone) for _, region, zone in zones]},
+        [f"{series}_{side}_{ari}" for series, ari in storms for side in ("wettest", "driest")],
+        [list(map(_packed, zone.cells.reshape(-1, len(catalog.durations_min)).tolist())) for _, _, zone in zones],
+    )
+
+
+def _packed(logs: list[float]) -> str:
+    """A curve's logs as one text of whole numbers, which are read alike in every locale, and take far fewer cells."""
+    return "".join(f"{round((value + LOG_OFFSET) * LOG_SCALE):0{LOG_DIGITS}}" for value in logs if value == value)
 
 
 def _listing(labels: list[str], children: Sequence[int] = ()) -> dict[str, Sequence[Any]]:

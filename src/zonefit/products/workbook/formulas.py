@@ -5,15 +5,17 @@ Names are compared by EXACT, since MATCH and its kin ignore case and take * ? ~ 
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from xlsxwriter import Workbook
 
-from zonefit.curves.equation import Floats, intensity, significant
+from zonefit.curves.equation import Floats, intensity, piece_at, significant
 from zonefit.lookup.catalog import Catalog, Region, Zone
-from zonefit.lookup.design import AEP_RULES, SERIES_NAMES, outside_warning
-from zonefit.products.workbook.data import CURVE_FIELDS, hidden_sheet, zone_label
+from zonefit.lookup.design import AEP_RULES, SERIES_NAMES, outside_warning, span
+from zonefit.lookup.storm_error import interpolated
+from zonefit.products.workbook.data import CURVE_FIELDS, LOG_DIGITS, LOG_OFFSET, LOG_SCALE, hidden_sheet, zone_label
 from zonefit.products.workbook.map import DIGITS, STROKE, RegionMap, point_of
 from zonefit.units import FROM_INCHES, INTENSITY_UNIT, MM_PER_INCH, Units
 
@@ -46,7 +48,7 @@ class Opening:
 
     @property
     def series_index(self) -> int:
-        return int(np.isfinite(self.zone.curves[:, 0, 0]).argmax())
+        return int(np.isfinite(self.zone.curves[:, 0, 0, 0]).argmax())
 
     @property
     def series(self) -> str:
@@ -56,14 +58,20 @@ class Opening:
     def tc_min(self) -> float:
         return min(max(15, self.fitted_min[0]), self.fitted_min[1])
 
-    @property
-    def curves(self) -> Floats:
-        """e, b, d and fit error, shaped (ARI, 4)."""
-        return significant(self.zone.curves[self.series_index] * [1, FROM_INCHES[self.units], 1, 1], 12)
+    def curves(self, tc_min: float) -> Floats:
+        """e, b, d and fit error of the piece that serves a tc, shaped (ARI, 4)."""
+        piece = piece_at(self.catalog.breaks_min, tc_min)
+        return significant(self.zone.curves[self.series_index, :, piece] * [1, FROM_INCHES[self.units], 1, 1], 12)
 
     def intensities(self, tc_min: float) -> Floats:
-        e, b, d, _ = self.curves.T
+        e, b, d, _ = self.curves(tc_min).T
         return intensity(e, b, d, tc_min)
+
+    def storm_errors(self) -> Floats:
+        """As shares, shaped (2, ARI)."""
+        logs = self.zone.cells[self.series_index]
+        cells = interpolated(logs, self.catalog.durations_min, self.tc_min, range(len(logs))) * FROM_INCHES[self.units]
+        return self.intensities(self.tc_min) / cells - 1
 
 
 def quoted(text: str) -> str:
@@ -110,7 +118,13 @@ def write_working(book: Workbook, opening: Opening, drawn: RegionMap) -> dict[st
     outside = (
         f'IF(OR(tc_minutes<{shortest},tc_minutes>{longest}),{quoted(outside_warning(shortest, longest) + " ")},"")'
     )
-    width = len(catalog.aris_yr) * len(CURVE_FIELDS)
+    breaks, durations = catalog.breaks_min, catalog.durations_min
+    width, piece = zone.curves[0].size, int(piece_at(breaks, opening.tc_min))
+    ranges = [
+        f" e, b and d are for {span(*ends)}." if breaks else "" for ends in pairwise([shortest, *breaks, longest])
+    ]
+    before = int(np.searchsorted(durations[:-1], opening.tc_min, side="right"))
+    known = [f"INDEX(durations_min,duration_row+{step})" for step in (0, 1)]
     label = zone_label(opening.region, zone)
     steps: dict[str, tuple[str, Any]] = {
         "units_number": (_position("chosen_units", list(UNIT_CHOICES.values())), 1 + (opening.units == "si")),
@@ -124,6 +138,13 @@ def write_working(book: Workbook, opening: Opening, drawn: RegionMap) -> dict[st
         ),
         "first_column": (f"(series_number-1)*{width}+1", opening.series_index * width + 1),
         "tc_minutes": ("IF(ISNUMBER(chosen_tc),ROUND(chosen_tc*IF(time_number=2,60,1),9),0)", opening.tc_min),
+        "piece_index": ("+".join(f"(tc_minutes>{minutes})" for minutes in breaks) + "+0" if breaks else "0", piece),
+        "duration_row": (f"MIN(MATCH(MAX(tc_minutes,{shortest}),durations_min,1),{len(durations) - 1})", before),
+        "duration_share": (
+            f"LN(MAX(tc_minutes,{shortest})/{known[0]})/LN({known[1]}/{known[0]})",
+            np.log(opening.tc_min / durations[before - 1]) / np.log(durations[before] / durations[before - 1]),
+        ),
+        "is_fitted": (f"AND(tc_minutes>={shortest},tc_minutes<={longest})", True),
         "unit_factor": (f"IF(units_number=2,{MM_PER_INCH},1)", FROM_INCHES[opening.units]),
         "unit_name": (_choice(list(INTENSITY_UNIT.values()), "MAX(units_number,1)"), unit),
         "problem": ("".join(f"IF({test},{text}," for test, text in checks.items()) + '""' + ")" * len(checks), ""),
@@ -133,8 +154,9 @@ def write_working(book: Workbook, opening: Opening, drawn: RegionMap) -> dict[st
             f"{label} at tc = {opening.tc_min:g} min",
         ),
         "subheading": (
-            'IF(is_ready,chosen_series&". Design error "&INDEX(zones_design_error,zone_row)&".","")',
-            f"{SERIES_NAMES[opening.series]}. Design error {zone.design_error}.",
+            'IF(is_ready,chosen_series&". Design error "&INDEX(zones_design_error,zone_row)&"."&'
+            f'{_choice(ranges, "piece_index+1")},"")',
+            f"{SERIES_NAMES[opening.series]}. Design error {zone.design_error}.{ranges[piece]}",
         ),
         "caution": (f'IF(is_ready,{outside}&INDEX(zones_cautions,zone_row),"")', " ".join(zone.cautions)),
         "aep_rule": (
@@ -160,24 +182,34 @@ def write_working(book: Workbook, opening: Opening, drawn: RegionMap) -> dict[st
     return {name: value for name, (_, value) in steps.items()}
 
 
-def curve_formula(ari_index: int, field: str) -> str:
-    """One figure of the chosen zone's curve, for use once ``is_ready``."""
-    cell = f"INDEX(zones_block,zone_row,first_column+{ari_index * len(CURVE_FIELDS) + CURVE_FIELDS.index(field)})"
+def curve_formula(catalog: Catalog, ari_index: int, field: str, piece: int | str = "piece_index") -> str:
+    """One figure of the chosen zone's curve, for use once ``is_ready``. The piece is by default that of tc."""
+    place = ari_index * (len(catalog.breaks_min) + 1) * len(CURVE_FIELDS) + CURVE_FIELDS.index(field)
+    cell = f"INDEX(zones_block,zone_row,first_column+{place}+{len(CURVE_FIELDS)}*{piece})"
     return f"ROUND({cell}*unit_factor,9)" if field == "b" else cell
+
+
+def storm_error_formula(catalog: Catalog, ari_index: int, side: int, rate: str) -> str:
+    """The intensity in the cell ``rate`` against the zone's wettest (side 0) or driest cell, at tc."""
+    packed = f"INDEX(cells_block,zone_row,(series_number-1)*{2 * len(catalog.aris_yr)}+{2 * ari_index + side + 1})"
+    one, other = (f"VALUE(MID({packed},(duration_row-{back})*{LOG_DIGITS}+1,{LOG_DIGITS}))" for back in (1, 0))
+    log = f"({one}*(1-duration_share)+{other}*duration_share)/{LOG_SCALE}-{LOG_OFFSET}"
+    return f'IF(AND(is_fitted,{packed}<>""),{rate}/unit_factor/EXP({log})-1,"")'
 
 
 def write_curve_points(book: Workbook, opening: Opening) -> tuple[Cells, list[Cells], Cells, Cells]:
     """The durations and each ARI's intensities; then the same for the markers at tc."""
     sheet, count = hidden_sheet(book, "Curves"), len(opening.catalog.aris_yr)
 
-    def formula(ari_index: int, minutes: str) -> str:
-        e, b, d = (curve_formula(ari_index, field) for field in "ebd")
+    def formula(ari_index: int, minutes: str, piece: int | str = "piece_index") -> str:
+        e, b, d = (curve_formula(opening.catalog, ari_index, field, piece) for field in "ebd")
         return f"=IF(is_ready,{b}/({minutes}+{d})^{e},NA())"
 
     for row, minutes in enumerate(significant(np.geomspace(*opening.fitted_min, _CURVE_POINTS), 6)):
         sheet.write_number(row, 0, minutes)
         for index, value in enumerate(opening.intensities(minutes)):
-            sheet.write_formula(row, index + 1, formula(index, f"$A{row + 1}"), None, value)
+            piece = int(piece_at(opening.catalog.breaks_min, minutes))
+            sheet.write_formula(row, index + 1, formula(index, f"$A{row + 1}", piece), None, value)
     top = _CURVE_POINTS + 1
     for index, value in enumerate(opening.intensities(opening.tc_min)):
         sheet.write_formula(top + index, 0, "=IF(is_ready,tc_minutes,NA())", None, opening.tc_min)

@@ -3,6 +3,7 @@
 const byId = (id) => document.getElementById(id);
 const zoneLabel = (zone) => (zone ? `${zone.region.label}: ${zone.name}` : "");
 const typeset = (text) => text.replaceAll("m3/s", "m³/s").replace(/-(?=\d)| - /g, (minus) => minus.replace("-", "\u2212"));
+const signed = (pct) => `${pct <= -0.05 ? "-" : "+"}${Math.abs(pct).toFixed(1)}`;
 
 function showProblem(heading, message, isFault) {
   byId("heading").textContent = heading;
@@ -29,7 +30,8 @@ function showDesign(design) {
   byId("facts").replaceChildren(...given.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
   showWarnings(design);
   showTable(design);
-  const fitted = `, with tc and d in minutes, fitted from ${RUN.span}. `;
+  const piece = RUN.breaks.length ? `These e, b and d are for tc of ${pieceEnds(minutes).join(" to ")} min. ` : "";
+  const fitted = `, with tc and d in minutes, fitted from ${RUN.span}. ${piece}`;
   const rules = [series.rule, ...(catchment ? [units.rule] : [])].map((rule) => `${typeset(rule)}.`).join(" ");
   byId("rules").replaceChildren("I = b / (tc + d)", html("sup", {}, "e"), fitted, rules);
 
@@ -56,6 +58,7 @@ function showTable({ rows, units, catchment }) {
     ["b", "\u00a0", (row) => row.b],
     ["d", "min", (row) => row.d.toFixed(3)],
     ["Fit error", "%", (row) => row.fitError.toFixed(1)],
+    ["Error at this tc", "%", (row) => (Number.isNaN(row.low) ? "\u2013" : typeset(`${signed(row.low)} to ${signed(row.high)}`))],
   ];
   const head = columns.map(([name, unit, , kind = ""]) => html("th", { scope: "col", class: kind }, name, " ", html("small", {}, unit)));
   const cells = (row) => columns.map(([, , text, kind = ""], i) => html(i ? "td" : "th", i ? { class: kind } : { scope: "row" }, text(row)));

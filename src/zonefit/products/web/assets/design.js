@@ -10,7 +10,13 @@ class Problem extends Error {
 
 const shown = (value) => value.toFixed(value >= 100 ? 1 : value >= 10 ? 2 : 3);
 const tidy = (value, figures = 12) => Number(value.toPrecision(figures));
-const intensityOf = ({ e, b, d }, minutes) => b / (minutes + d) ** e;
+const pieceAt = (minutes) => RUN.breaks.filter((t) => t < minutes).length;
+const pieceEnds = (minutes) => [RUN.fitted[0], ...RUN.breaks, RUN.fitted[1]].slice(pieceAt(minutes)).slice(0, 2);
+
+function intensityOf({ pieces }, minutes) {
+  const { e, b, d } = pieces[pieceAt(minutes)];
+  return b / (minutes + d) ** e;
+}
 
 // A comma is a decimal mark, unless it could as well mark thousands.
 function numberIn(text) {
@@ -45,13 +51,29 @@ function catchmentIn(inputs) {
   return { runoff, acres, area: acres * (inputs.units === "si" ? RUN.hectaresPerAcre : 1) };
 }
 
-// A row for each ARI, or undefined where the zone lacks the series.
+// The curve against the zone's wettest and driest cell in one storm, in percent; NaN outside the fitted durations.
+function stormErrors(zone, series, ari, minutes, inchesAnHour) {
+  const { durations } = RUN, count = durations.length;
+  if (minutes < durations[0] || minutes > durations[count - 1]) return [NaN, NaN];
+  zone.logs ??= new DataView(Uint8Array.from(atob(zone.cells), (letter) => letter.charCodeAt(0)).buffer);
+  const after = Math.max(durations.findIndex((t) => t >= minutes), 1);
+  const share = Math.log(minutes / durations[after - 1]) / Math.log(durations[after] / durations[after - 1]);
+  return [0, 1].map((side) => {
+    const first = ((RUN.series[series].place * RUN.aris.length + ari) * 2 + side) * count;
+    const [one, other] = [after - 1, after].map((i) => zone.logs.getFloat32(4 * (first + i), true));
+    return Number((100 * (inchesAnHour / Math.exp(one + (other - one) * share) - 1)).toFixed(3)) + 0;
+  });
+}
+
+// A row for each ARI, with the piece of its curve that serves tc; or undefined where the zone lacks the series.
 function rowsOf(zone, { series, units }, minutes, catchment) {
-  return zone.curves[series]?.map(([e, english, d, fitError], i) => {
-    const curve = { e, b: tidy(english * RUN.units[units].factor), d };
-    const intensity = intensityOf(curve, minutes);
+  const { factor } = RUN.units[units];
+  return zone.curves[series]?.map((own, i) => {
+    const pieces = own.map(([e, english, d, fitError]) => ({ e, b: tidy(english * factor), d, fitError }));
+    const intensity = intensityOf({ pieces }, minutes);
     const flow = catchment && (intensity * catchment.runoff * catchment.area) / (units === "si" ? 360 : 1);
-    return { ari: RUN.aris[i], aep: RUN.series[series].aeps[i], ...curve, fitError, intensity, flow };
+    const [low, high] = stormErrors(zone, series, i, minutes, intensity / factor);
+    return { ari: RUN.aris[i], aep: RUN.series[series].aeps[i], pieces, ...pieces[pieceAt(minutes)], intensity, flow, low, high };
   });
 }
 
@@ -76,14 +98,17 @@ function designOf(zone, site, inputs) {
 
 function csvOf({ zone, site, inputs, units, minutes, extrapolated, catchment, rows, warnings, neighbours }) {
   const notes = [...warnings, ...(neighbours.length ? ["The site is near a zone border."] : [])];
+  const [from, to] = pieceEnds(minutes);
   const records = rows.map((row) => ({
-    ari_yr: row.ari, aep_pct: row.aep, e: row.e, b: row.b, d: row.d, intensity: tidy(row.intensity, 10), unit: units.intensity,
+    ari_yr: row.ari, aep_pct: row.aep, ...(RUN.breaks.length > 0 && { from_min: from, to_min: to }),
+    e: row.e, b: row.b, d: row.d, intensity: tidy(row.intensity, 10), unit: units.intensity,
     ...(catchment && {
       peak_flow: tidy(row.flow, 10), flow_unit: units.flow, runoff: catchment.runoff, area: tidy(catchment.area), area_unit: units.area,
     }),
     fit_error_pct: row.fitError, tc_min: minutes, extrapolated, series: inputs.series, ...site,
     region_id: zone.region.id, region: zone.region.name, state: zone.region.state.name, zone: zone.name,
-    design_low_pct: zone.low, design_high_pct: zone.high, note: notes.join(" "), source: RUN.source,
+    design_low_pct: zone.low, design_high_pct: zone.high, storm_low_pct: row.low, storm_high_pct: row.high,
+    note: notes.join(" "), source: RUN.source,
   }));
   const cell = (value) => (Number.isNaN(value) ? "" : /[",\r\n]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value);
   return [Object.keys(records[0]), ...records.map(Object.values)].map((line) => line.map(cell).join(",") + "\n").join("");

@@ -1,0 +1,197 @@
+"""metric: design, recomputed from the grids, the polygons and the published coefficients alone."""
+
+import shutil
+from io import StringIO
+
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+from invented import table, write_grid, write_polygons
+from shapely import box
+from support import DESIGN, kostra_settings, run_pipeline
+from support import zonefit as command
+
+import zonefit
+from zonefit.curves.equation import intensity
+
+TRAVIS = DESIGN | {"regions": {"only": ["Travis"]}}
+
+
+def errors_at_sites(results, count=4000):
+    """The design error in every storm at random sites, by the lookup and the source's grids."""
+    opened, random = zonefit.open_results(results), np.random.default_rng(0)
+    west, south, east, north = opened.layer("zones").total_bounds
+    sites = pd.DataFrame({"lat": random.uniform(south, north, count), "lon": random.uniform(west, east, count)})
+    sites = sites[opened.locate(sites.lat, sites.lon) >= 0]
+    grids = zonefit.open_grids(results.parent / "cache/work/out/grids/sample").load()
+    at = {
+        axis: grids[axis].sel({axis: sites[name].to_numpy()}, method="nearest").rename({axis: "site"})
+        for axis, name in (("x", "lon"), ("y", "lat"))
+    }
+    found = []
+    for series in ("pds", "ams"):
+        for minutes in opened.fitted_durations_min:
+            answer = zonefit.lookup_sites(opened, sites, tc=minutes, series=series).table
+            true = grids.sel(series=series, duration=minutes, **at).transpose("site", "ari").to_numpy() * 60 / minutes
+            found.append(answer.assign(error_pct=100 * (answer.intensity / true.ravel() - 1)))
+    return pd.concat(found)
+
+
+def zoned(folder, settings=TRAVIS, **zoning):
+    results = run_pipeline(folder, **settings | {"zoning": DESIGN["zoning"] | zoning})
+    assert zonefit.audit_results(results).differences == []
+    return zonefit.open_results(results)
+
+
+def test_the_promise_holds_at_every_site_and_each_storms_stated_error_is_true(design_results):
+    found = errors_at_sites(design_results)
+    assert 5 < found.error_pct.abs().max() <= 7
+    assert (found.storm_low_pct - 1e-3 <= found.error_pct).all() and (
+        found.error_pct <= found.storm_high_pct + 1e-3
+    ).all()
+    audit = table(design_results, "audit")
+    assert list(audit.error_pct) == list(np.maximum(-audit.design_low_pct, audit.design_high_pct))
+    assert found.storm_low_pct.min() == pytest.approx(audit.design_low_pct.min(), abs=0.002)
+    assert zonefit.audit_results(design_results).differences == []
+
+
+@pytest.mark.parametrize("under_pct", [0, 3])
+def test_a_tighter_limit_on_the_unsafe_side(tmp_path, under_pct):
+    results = zoned(tmp_path, under_pct=under_pct, target_pct=12)
+    errors = errors_at_sites(results.folder).error_pct
+    assert -under_pct <= errors.min() and errors.max() <= 12 and results.audit.meets_target.all()
+
+
+def test_a_narrower_promise_needs_fewer_zones_and_says_what_it_covers(tmp_path, design_results):
+    results = zoned(tmp_path, series="pds", aris=[2], durations=["5m", "15m"], target_pct=7, method="isohyet")
+    assert len(results.audit) <= len(table(design_results, "audit").query("region == 'Travis'"))
+    assert (
+        errors_at_sites(results.folder).query("series == 'pds' and ari_yr == 2 and tc_min <= 15").error_pct.abs().max()
+        <= 7
+    )
+    words = "for PDS at 2 years and 5m, 15m."
+    assert words in (results.folder / "zones.kml").read_text(encoding="utf-8")
+    assert words in " ".join(zonefit.lookup_intensity(results, at=(30.27, -97.74), tc=15).notes)
+
+
+def test_cells_that_no_curve_fits_are_flagged_and_do_not_shatter_the_county(tmp_path):
+    results = zoned(tmp_path, TRAVIS | {"fit": DESIGN["fit"] | {"breaks": []}}, target_pct=2.5)
+    spatial = run_pipeline(
+        tmp_path,
+        **TRAVIS
+        | {
+            "zoning": {"target_pct": 2.5} | {name: DESIGN["fit"][name] for name in ("aris", "durations")},
+            "results": "spatial",
+        },
+    )
+    assert len(results.audit) <= 1.5 * len(table(spatial, "audit")) and not results.audit.meets_target.any()
+    assert results.audit["flags"].str.contains("cannot be fitted").all()
+    assert "Add a break" in " ".join(results.manifest["warnings"]) and results.manifest["format_version"] == 1
+
+
+def test_one_bad_cell_costs_only_its_own_zone(tmp_path):
+    for token, minutes in {"05m": 5, "15m": 15, "60m": 60, "06h": 360, "24h": 1440}.items():
+        depths = np.tile(np.geomspace(1, 1.5, 12), (6, 1)) * intensity(0.8, 68, 8, minutes) * minutes / 60
+        depths[2, 1] *= 1.5 if minutes == 60 else 1
+        write_grid(tmp_path / f"grids/tx2yr{token}a.asc", depths, cell=1000)
+    write_polygons(tmp_path / "areas.gpkg", {"Area": box(0, 0, 12_000, 6000)})
+    settings = {"grids": {"folder": "grids", "unit": "in"}, "regions": {"file": "areas.gpkg"}, "series": ["pds"]}
+    audit = zoned(tmp_path, settings | {"fit": {"durations": DESIGN["fit"]["durations"], "aris": [2]}}).audit
+    assert len(audit) <= 4 and list(audit["flags"][~audit.meets_target]) == ["over target; cannot be fitted"]
+
+
+def test_custom_governing_and_watershed_zones(tmp_path, data):
+    shapes = {"West": box(-98.5, 29.9, -97.8, 30.8), "East": box(-97.8, 29.9, -97.2, 30.8)}
+    halves = {"file": write_polygons(tmp_path / "agency.gpkg", shapes, "EPSG:4269"), "regions": ["Travis"]}
+    apart = zoned(tmp_path, custom=[halves])
+    west = apart.coefficients.query("zone == 'West'")[["e", "b", "d"]].to_numpy()
+    assert list(apart.audit.meets_target) == list(apart.audit.error_pct <= 7) and not apart.audit.meets_target.all()
+    assert (zoned(tmp_path, custom=[halves | {"governing": "West"}]).coefficients[["e", "b", "d"]] == west).all(
+        axis=None
+    )
+    units = {"file": data / "boundaries/austin_huc12.gpkg", "id": "huc12", "split": True}
+    assert zoned(tmp_path, method="units", units=units).audit.meets_target.all()
+
+
+def test_keep_a_cap_and_a_sweep(tmp_path, design_results):
+    earlier = table(design_results, "regions").query("region == 'Travis'").iloc[0]
+    kept = zoned(tmp_path, TRAVIS | {"sweep": [7, 30]}, keep=design_results)
+    assert set(kept.audit.method) == {"kept"} and list(kept.sweep.zones) == [earlier.zones, 1]
+    capped = zoned(tmp_path, target_pct=4, max_zones=2).audit
+    assert len(capped) == 2 and 4 < capped.error_pct.max() < 0.7 * earlier.error_pct
+
+
+def test_every_reader_of_a_curve_takes_the_right_piece(design_results, tmp_path):
+    place, at = ("--at", "30.27,-97.74"), (30.27, -97.74)
+    results = zonefit.open_results(design_results)
+    rows = results.zone_coefficients(results.zone(at=at)).query("ari_yr == 100")
+    assert results.manifest["format_version"] == 2 and rows[["from_min", "to_min"]].values.tolist() == [
+        [5, 60],
+        [60, 1440],
+    ]
+    late = rows.iloc[1]
+    rate = intensity(late.e, late.b, late.d, 360)
+    answer = zonefit.lookup_intensity(results, at=at, tc="6h", ari=100, cell=True).table.iloc[0]
+    assert (answer.intensity, answer.from_min) == (rate, 60)
+    assert answer.storm_low_pct <= 100 * (rate / answer.source_intensity - 1) <= answer.storm_high_pct
+    with rasterio.open(design_results / "cell_curves/sample_pds_100yr.tif") as grid:
+        bands = dict(zip(grid.descriptions, next(grid.sample([at[::-1]])), strict=True))
+    assert [bands["e_p2"], bands["d_p2"]] == pytest.approx([answer.cell_e, answer.cell_d], rel=1e-3)
+    storm = command("storm", design_results, *place, "--curve", "--ari", 100, "--duration", "6h", "--format", "csv")
+    assert pd.read_csv(StringIO(storm.stdout)).depth.sum() == pytest.approx(6 * rate, abs=1e-3)
+    assert f"100,60,1440,{late.e},{late.b}," in command("export", design_results, *place, "--to", "coefficients").stdout
+    assert late.b in set(results.layer("zones").pds_b_100_p2)
+    shutil.copy(design_results / "coefficients.csv", tmp_path / "table.csv")
+    for old in (design_results, tmp_path / "table.csv"):
+        zonefit.compare(old, design_results, tmp_path / "compare")
+        changes = table(tmp_path / "compare", "changes").query("zone == old_zone")
+        assert set(changes.change_pct) == {0} and np.isclose(changes.new_intensity, rate, rtol=1e-5).any()
+
+
+@pytest.mark.parametrize(("name", "factor", "check"), [("b", 0.9, "target"), ("d", 1.5, "optimum")])
+def test_the_audit_catches_curves_that_break_the_promise_or_are_not_the_best(
+    tmp_path, monkeypatch, name, factor, check
+):
+    from zonefit.zoning import fits
+
+    def fit(*arguments, true_fit=fits.fit_envelope):
+        coefficients = true_fit(*arguments)
+        coefficients["ebd".index(name), 0, 0] *= factor
+        return coefficients
+
+    monkeypatch.setattr(fits, "fit_envelope", fit)
+    assert check in {found.check for found in zonefit.audit_results(run_pipeline(tmp_path, **TRAVIS)).differences}
+
+
+@pytest.mark.parametrize("objective", ["log", "press", "depth", "minimax", "envelope"])
+def test_pieces_by_any_objective_pass_the_audit(tmp_path, objective):
+    fit = DESIGN["fit"] | {"objective": objective}
+    zoning = {"method": "none", "aris": fit["aris"], "durations": fit["durations"]}
+    assert zonefit.audit_results(run_pipeline(tmp_path, **TRAVIS | {"zoning": zoning, "fit": fit})).differences == []
+    assert "under-designed by more than the target. config/design.yaml" in (
+        tmp_path / "cache/work/out/summary.txt"
+    ).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"fit": {"objective": "log"}}, "fits by envelope"),
+        ({"fit": False}, "Remove fit: false"),
+        ({"zoning": {"metric": "design", "aris": [25]}}, "Add 25 years under fit"),
+        ({"zoning": {"under_pct": 5}}, "Set metric: design"),
+        ({"fit": {"breaks": ["45m"]}}, "must be a fitted duration"),
+    ],
+)
+def test_settings_that_cannot_keep_the_promise_are_refused(tmp_path, settings, message):
+    with pytest.raises(zonefit.ZonefitError, match=message):
+        run_pipeline(tmp_path, **TRAVIS | settings)
+
+
+def test_real_kostra_keeps_the_promise(tmp_path, data):
+    settings = kostra_settings(data, metric="design")
+    settings["fit"] |= {"breaks": ["1h"], "durations": [5, 10, 15, 30, 60, 120, 180, 360, 720]}
+    results = run_pipeline(tmp_path, **settings)
+    audit = table(results, "audit")
+    assert len(audit) <= 92 and audit.error_pct.max() <= 20 and zonefit.audit_results(results).differences == []
