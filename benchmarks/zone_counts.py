@@ -1,81 +1,79 @@
-"""Zones by the report's plain split, refined, and at the least, with border lengths and CPU time."""
+"""Zones by the report's plain split, refined, and at the least, each from a whole run.
+
+python benchmarks/zone_counts.py WORK [--data DATA] [--standin standin/tx] [--audit]
+
+DATA holds the public grids/ and boundaries/ that docs/validation.md lists.
+"""
 
 import argparse
-import time
-from collections.abc import Sequence
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from zonefit.config.schema import Polygons
-from zonefit.grids.folder import find_grids
-from zonefit.grids.noaa import GridKey
-from zonefit.grids.reading import GridFile
-from zonefit.regions.boundaries import read_boundaries
-from zonefit.regions.field import RainField
-from zonefit.regions.gathering import Volume, rain_fields
-from zonefit.zoning.bound import lower_bound
-from zonefit.zoning.isohyets import isohyet_zones
-from zonefit.zoning.zones import Goal
+from measuring import run_snakemake, shipped_config
 
-ARIS = (2, 5, 10, 25, 50, 100)
-TO_12_HOURS = (5, 10, 15, 30, 60, 120, 180, 360, 720)
+import zonefit
+
+Settings = dict[str, Any]
+ARIS = [2, 5, 10, 25, 50, 100]
+TO_12_HOURS = [5, 10, 15, 30, 60, 120, 180, 360, 720]
 
 
-def fields_of(
-    folder: Path,
-    regions: Polygons,
-    aris: Sequence[int] = ARIS,
-    minutes: Sequence[int] = TO_12_HOURS,
-    pattern: str | None = None,
-    unit: str | None = None,
-) -> dict[str, RainField]:
-    (listing,) = find_grids(folder, pattern).values()
-    keys = [GridKey("pds", ari, duration) for ari in aris for duration in minutes]
-    files = {key: GridFile(listing[key][0], unit) for key in keys}
-    lattice, boundaries = files[keys[0]].lattice(), read_boundaries(regions, "regions")
-    outlines = {area.name: lattice.to_cells(area.outline, boundaries.crs) for area in boundaries.areas}
-    return {name: found.field for name, found in rain_fields(outlines, [Volume(files, lattice)], keys).items()}
+def design(target_pct: float, aris: list[int], breaks: list[str]) -> Settings:
+    fit = {"aris": aris, "durations": TO_12_HOURS, "breaks": breaks}
+    return {"zoning": {"metric": "design", "target_pct": target_pct}, "fit": fit}
 
 
-def counties(data: Path, name: str) -> Polygons:
-    return Polygons(file=str(data / f"boundaries/{name}_counties.gpkg"), id="GEOID", name="NAME")
+def ozarks(data: Path, target_pct: float) -> Settings:
+    return {
+        "grids": {"folder": str(data / "grids/ozarks")},
+        "regions": {"file": str(data / "boundaries/ozarks_counties.gpkg"), "id": "GEOID", "name": "NAME"},
+        "zoning": {"target_pct": target_pct, "durations": ["24h"]},
+    }
 
 
-def ozarks(data: Path) -> dict[str, RainField]:
-    return fields_of(data / "grids/ozarks", counties(data, "ozarks"), minutes=[1440])
+def kostra(data: Path) -> Settings:
+    return {
+        "grids": {"folder": str(data / "grids/kostra"), "pattern": "kostra_{duration}_{ari}yr.tif", "unit": "mm"},
+        "regions": {"file": str(data / "boundaries/german_states.geojson"), "id": "id", "name": "name"},
+    }
 
 
-def kostra(data: Path) -> dict[str, RainField]:
-    states = Polygons(file=str(data / "boundaries/german_states.geojson"), id="id", name="name")
-    pattern = "kostra_{duration}_{ari}yr.tif"
-    return fields_of(data / "grids/kostra", states, (2, 5, 10, 20, 50, 100), pattern=pattern, unit="mm")
+def cases(data: Path | None, standin: Path | None) -> Iterator[tuple[str, Settings]]:
+    if data:
+        aris = [2, 5, 10, 20, 50, 100]
+        yield from ((f"Ozarks, half_range {pct}%", ozarks(data, pct)) for pct in (2, 1))
+        yield "KOSTRA, half_range 20%", kostra(data) | {"zoning": {"target_pct": 20, "aris": aris}}
+        yield from ((f"KOSTRA, design {pct}%, break", kostra(data) | design(pct, aris, ["1h"])) for pct in (20, 15))
+    if standin:
+        texas = {"grids": {"folder": str(standin), "source": "Texas stand-in, not for design"}}
+        yield from ((f"Stand-in, half_range {pct}%", texas | {"zoning": {"target_pct": pct}}) for pct in (15, 10, 5))
+        yield "Stand-in, design 15%", texas | design(15, ARIS, [])
+        yield "Stand-in, design 10%, break", texas | design(10, ARIS, ["1h"])
+        yield "Stand-in, design.yaml", shipped_config("design.yaml") | texas
 
 
-def report(name: str, fields: dict[str, RainField], *targets_pct: float) -> None:
-    isohyet_zones(min(fields.values(), key=lambda field: len(field.cells)), Goal(0.5))  # Loads the compiled code.
-    for goal in map(Goal, targets_pct):
-        start = time.process_time()
-        zonings = [isohyet_zones(field, goal) for field in fields.values()]
-        bound = sum(lower_bound(field, goal).count for field in fields.values())
-        seconds = time.process_time() - start
-        for field, zoning in zip(fields.values(), zonings, strict=True):
-            assert all(goal.error_pct(field.part(zone.outline)) <= goal.target_pct for zone in zoning.zones)
-        rows = [(z.plain_count, len(z.zones), z.border_km_before, z.border_km) for z in zonings]
-        plain, refined, before, after = map(sum, zip(*rows, strict=True))
-        figures = f"{plain} | {refined} | {bound} | {before:,.0f} | {after:,.0f} | {seconds:.1f}"
-        print(f"| {name} | {goal.target_pct}% | {figures} |", flush=True)
+def run(work: Path, settings: Settings) -> Path:
+    run_snakemake(
+        work, {"series": ["pds"], "fit": False} | settings | {"results": "out", "products": ["gpkg", "tables"]}
+    )
+    return work / "out"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds grids/ and boundaries/")
-    parser.add_argument("--standin", type=Path, help="the folder of the Texas stand-in's zips")
+    for name in ("work", "--data", "--standin"):
+        parser.add_argument(name, type=lambda text: Path(text).resolve())
+    parser.add_argument("--audit", action="store_true", help="recompute each run with `zonefit audit`")
     args = parser.parse_args()
-    print("| Input | Target | Plain split | Refined | Lower bound | Borders (km) | Smoothed (km) | CPU (s) |")
-    print("|---" * 8 + "|")
-    report("Ozarks, real", ozarks(args.data), 2, 1)
-    report("KOSTRA, real", kostra(args.data), 20)
-    if args.standin:
-        report("Texas stand-in", fields_of(args.standin, counties(args.data, "texas")), 15, 10, 5)
+    print("| Input | Plain split | Zones | Lower bound | Mean of the divided regions' largest errors |")
+    print("|---" * 5 + "|")
+    for name, settings in cases(args.data, args.standin):
+        results = zonefit.open_results(run(args.work, settings))
+        assert results.audit.meets_target.all() and (not args.audit or zonefit.audit_results(results.folder).passed)
+        counts = results.regions[["zones_plain_split", "zones", "zones_lower_bound"]].sum()
+        errors = results.audit.groupby("region_id").error_pct.agg(["max", "size"]).query("size > 1")["max"]
+        print(f"| {name} | {' | '.join(f'{count:,}' for count in counts)} | {errors.mean():.1f}% |", flush=True)
 
 
 if __name__ == "__main__":

@@ -70,7 +70,11 @@ def write_invented(folder, zones, aris=ARIS):
     ]
     columns = ["region_id", "region", "zone", "series", "ari_yr", "e", "b", "d", "unit", "fit_error_pct", "source"]
     pd.DataFrame(curves, columns=columns).to_csv(folder / "coefficients.csv", index=False)
-    storms = {"durations": ["5m", "1h", "24h"], "aris": aris}
+    # Each zone's wettest cell is 1.25 times its curve, and its driest half of it.
+    depths = pd.DataFrame(curves, columns=columns).merge(pd.DataFrame({"duration_min": [5, 10, 60, 1440]}), how="cross")
+    mean = depths.b / (depths.duration_min + depths.d) ** depths.e * depths.duration_min / 60
+    depths.assign(mean=mean, min=mean / 2, max=1.25 * mean, unit="in").to_csv(folder / "depths.csv", index=False)
+    storms = {"durations": ["5m", "10m", "1h", "24h"], "aris": aris}
     config = {"series": ["pds", "ams"], "zoning": storms, "fit": storms}
     manifest = {"format_version": 1, "source": SOURCE, "sample": False, "units": "english", "config": config}
     (folder / "manifest.json").write_text(json.dumps(manifest | {"shards": [{}]}), encoding="utf-8")

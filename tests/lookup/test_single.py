@@ -41,7 +41,9 @@ def test_csv_and_json_hold_the_same_rows_and_flag_extrapolation(results):
     asked = ("lookup", results.folder, "--at", "32.5,-86.8", "--tc", "2", "--format")
     done = zonefit(*asked, "csv")
     table = pd.read_csv(io.StringIO(done.stdout), dtype={"region_id": str})
-    pd.testing.assert_frame_equal(pd.DataFrame(json.loads(zonefit(*asked, "json").stdout)), table, check_dtype=False)
+    from_json = pd.DataFrame(json.loads(zonefit(*asked, "json").stdout))
+    pd.testing.assert_frame_equal(from_json.astype(table.dtypes), table)
+    assert table.storm_low_pct.isna().all()
     assert {"ari_yr", "e", "b", "d", "intensity", "unit"} < set(table) and table.extrapolated.all()
     assert (table.region_id[0], table.source[0]) == ("01001", SOURCE)
     assert "outside the fitted durations, 5 min to 24 h" in done.stderr

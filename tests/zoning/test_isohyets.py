@@ -141,7 +141,9 @@ def test_a_region_just_over_its_target_is_halved_along_an_isohyet(metric):
     field = field_of(np.exp(0.21 * (rows + cols) / 78))
     zoning = isohyet_zones(field, Goal(10, metric))
     assert len(zoning.zones) == 2 and min(areas(zoning)) > 500
-    assert errors_pct(field, zoning, metric).max() < (5.5 if metric == "half_range" else 7)
+    halves = [field.depths_in[0][side.ravel()] for side in (rows + cols < 39, rows + cols >= 39)]
+    reach = (lambda d: np.ptp(d) / 2) if metric == "half_range" else (lambda d: np.abs(d - d.mean()).max())
+    assert errors_pct(field, zoning, metric).max() < 1.03 * max(100 * reach(half) / half.mean() for half in halves)
 
 
 def test_smoothing_leaves_no_speck_where_the_target_allows_more():

@@ -56,7 +56,16 @@ def test_txdots_worked_example_by_keyboard_alone(browser, address):
         for keys in (["Tab", "Tab", "Tab", "A", "L"], ["Tab", "ArrowDown"], ["Tab", "ArrowDown"], ["Tab", "1", "0"]):
             for key in keys:
                 settled(page).keyboard.press(key)
-        assert page_table(page)[0] == ["2", "39.3", "6.764", "0.8000", "68", "7.900", "2.0"]
+        assert page_table(page)[0] == [
+            "2",
+            "39.3",
+            "6.764",
+            "0.8000",
+            "68",
+            "7.900",
+            "2.0",
+            "\N{MINUS SIGN}20.0 to +100.0",
+        ]
         for key in ("Tab", "Tab", "ArrowDown"):
             page.keyboard.press(key)
         assert page_table(page)[0][2:5] == ["171.8", "0.8000", "1727.2"]

@@ -58,7 +58,7 @@ def sheets(workbook):
 
 def test_txdots_worked_example(sheets):
     table, heading, subheading = sheet_table(sheets["english"])
-    assert table[0] == ["2", "39.3%", "0.8000", "68", "7.900", "6.764", "2.0%"]
+    assert table[0] == ["2", "39.3%", "0.8000", "68", "7.900", "6.764", "2.0%", "-20.0%", "+100.0%"]
     assert heading == "Washington, AL: Zone-1 at tc = 10 min"
     assert subheading == "Partial duration (PDS). Design error -7.5% to +6.5%."
     assert sheet_table(sheets["si"])[0][0][3:6] == ["1727.2", "7.900", "171.8"]
@@ -88,7 +88,7 @@ def test_hours_the_other_series_and_warnings(sheets):
 def test_a_bad_choice_gives_a_message_and_never_a_number(sheets, case, message):
     table, heading, subheading = sheet_table(sheets[case])
     assert message in heading and not subheading
-    assert [row[1:] for row in table] == [[""] * 6] * 2 and "#" not in str(sheets[case])
+    assert [row[1:] for row in table] == [[""] * 8] * 2 and "#" not in str(sheets[case])
 
 
 def test_odd_names_stay_text_and_match_exactly(tmp_path):
@@ -108,10 +108,10 @@ def test_the_lists_follow_the_state_and_the_county(workbook, tmp_path):
     assert {"states_label", "region_choices", "zone_choices"} < sources
     book["Lookup"][book.defined_names["chosen_region"].value.split("!")[1]] = "Baltimore, MD (24510)"
     for row, name in enumerate(("region_choices", "zone_choices"), 1):
-        book["Lookup"][f"J{row}"] = f'=ROWS({name})&" from "&INDEX({name},1)'
+        book["Lookup"][f"M{row}"] = f'=ROWS({name})&" from "&INDEX({name},1)'
     book.save(tmp_path / "probe.xlsx")
     sheet = openpyxl.load_workbook(*convert([tmp_path / "probe.xlsx"], "xlsx", tmp_path / "out"), data_only=True).active
-    assert [cell.value for cell in sheet["J"][:2]] == [
+    assert [cell.value for cell in sheet["M"][:2]] == [
         "2 from Baltimore, MD (24005)",
         "1 from Baltimore, MD (24510): Zone-1",
     ]
@@ -141,7 +141,7 @@ def test_only_inputs_are_open_and_only_old_functions_are_used(workbook):
     formulas = " ".join(
         cell.value for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"
     )
-    in_excel_2003 = "AND CHOOSE EXACT IF INDEX ISNUMBER LEN MAX MID MIN NA NOT OR ROUND SUMPRODUCT VALUE"
+    in_excel_2003 = "AND CHOOSE EXACT EXP IF INDEX ISNUMBER LEN LN MATCH MAX MID MIN NA NOT OR ROUND SUMPRODUCT VALUE"
     assert set(re.findall(r"([A-Z_.]+)\(", formulas)) <= set(in_excel_2003.split())
     assert not any("vba" in name for name in zipfile.ZipFile(workbook).namelist())
 

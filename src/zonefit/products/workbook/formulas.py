@@ -69,7 +69,7 @@ class Opening:
 
     def storm_errors(self) -> Floats:
         """As shares, shaped (2, ARI)."""
-        logs = self.zone.cells[self.series_index]
+        logs = np.round(self.zone.cells[self.series_index] * LOG_SCALE) / LOG_SCALE
         cells = interpolated(logs, self.catalog.durations_min, self.tc_min, range(len(logs))) * FROM_INCHES[self.units]
         return self.intensities(self.tc_min) / cells - 1
 
