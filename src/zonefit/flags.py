@@ -15,7 +15,7 @@ def promise_of(config: Mapping[str, Any]) -> str:
     zoning = config["zoning"]
     if zoning.get("metric") != "design":
         return ""
-    series = " and ".join([zoning["series"]] if zoning["series"] else config["series"]).upper()
+    series = " and ".join(map(str.upper, [zoning["series"]] if zoning["series"] else config["series"]))
     under = "" if zoning.get("under_pct") is None else f" Under-design is held to {zoning['under_pct']:g}%."
     storms = f"{', '.join(map(str, zoning['aris']))} years and {', '.join(zoning['durations'])}"
     return f"The target bounds design error at every site, for {series} at {storms}.{under}"

@@ -59,7 +59,7 @@ def _smoothed(graph: Graph, rough: Labels, limit: Limit, smooth: Callable[[Label
     smoothed = smooth(tight, least)
     # A lower error is not worth a zone that is a mere speck round one peak.
     if least.pct < limit.pct and _specks(graph, smoothed):
-        smoothed = min(smoothed, smooth(smooth(tight, limit), limit), key=lambda labels: _specks(graph, labels))
+        smoothed = min(smoothed, smooth(tight, limit), key=lambda labels: _specks(graph, labels))
     yield smoothed
     yield smooth(rough, limit)
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from zonefit.zoning.graph import Graph, Labels, Limit, kernel
 
 _LONGEST_DETOUR = 48  # Patches visited in search of another way round the one that leaves.
+_SCRAP = 0.05  # Of an average zone.
 _GRIDS_WEIGHED = 8
 Compiled = tuple[float, bool, int]
 
@@ -109,9 +110,10 @@ def smooth_steps(
     A move costs its border, and for each patch the cube of the ``strangers``, the patches of other zones among those
     ``around`` it. The cube makes a spike or a thin neck dearer than a broad one. Each zone earns ``swell_km``
     times the log of its weight, or the shortest border would shrink it to a speck. Rain that strays from its zone's
-    mean costs ``stray_km``, which holds a border to the isohyet halfway between two zones.
+    mean costs ``stray_km``, which holds a border to the isohyet halfway between two zones. A scrap of a zone
+    grows free of that cost, for its mean is only that of the peak that it began from.
     """
-    stamp = 0
+    stamp, scrap = 0, _SCRAP * tally.weight.mean()
     for temperature in temperatures:
         for patch in range(len(labels)):
             first, old = graph.start[patch], labels[patch]
@@ -135,7 +137,8 @@ def smooth_steps(
             weight = graph.weight[patch]
             growth = (1 + weight / tally.weight[new]) * max(1 - weight / tally.weight[old], 1e-9)
             added_km = _added_km(graph, labels, patch, new) - swell_km * np.log(growth)
-            added_km += stray_km * weight * _strayed(graph, tally, patch, old, new)
+            if tally.weight[new] > scrap:
+                added_km += stray_km * weight * _strayed(graph, tally, patch, old, new)
             if change + cost_km * added_km >= -temperature * np.log(chance):
                 continue
             stamp += 1
