@@ -35,10 +35,12 @@ def main() -> None:
     rng = np.random.default_rng(0)
     rows = intensity_table(*rng.uniform([0.6, 20, 2], [0.9, 200, 25], (1_000_000, 3)).T, DURATIONS_MIN)
     rows *= np.exp(rng.normal(0, 0.03, rows.shape))
-    print("objective   14 rows (ms)   1,000 rows (ms)")
+    print("objective   us a row, of 50,000   over log")
+    usual = timed(partial(fit_ebd, DURATIONS_MIN, rows[:50_000]), 3)
     for objective in get_args(Objective):
-        few, many = (timed(partial(fit_ebd, DURATIONS_MIN, rows[:count], objective), 5) for count in (14, 1000))
-        print(f"{objective:9} {1000 * few:14.1f} {1000 * many:17.1f}")
+        fit_ebd(DURATIONS_MIN, rows[:14], objective)  # Loads the compiled solver.
+        seconds = timed(partial(fit_ebd, DURATIONS_MIN, rows[:50_000], objective))
+        print(f"{objective:9} {20 * seconds:21.1f} {seconds / usual:10.1f}")
     seconds = timed(lambda: fit_ebd(DURATIONS_MIN, rows))
     tracemalloc.start()
     fit_ebd(DURATIONS_MIN, rows)

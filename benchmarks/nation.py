@@ -50,5 +50,6 @@ if __name__ == "__main__":
     run_snakemake(work / "warm", shipped_config("sample.yaml"))
     time_cell_curves(texas, work / "cells")
     texas_s = timed("Texas", texas, "config.yaml", work / "texas")
+    timed("Texas, by the design metric", texas, "design.yaml", work / "design")
     nation_s = timed("Nation", nation, "nation.yaml", work / "nation")
     print(f"The nation takes {nation_s / texas_s:.2f} times as long a value.")

@@ -60,15 +60,15 @@ def test_txdots_worked_example_by_keyboard_alone(browser, address):
             "2",
             "39.3",
             "6.764",
+            "\N{MINUS SIGN}20.0 to +100.0",
             "0.8000",
             "68",
             "7.900",
             "2.0",
-            "\N{MINUS SIGN}20.0 to +100.0",
         ]
         for key in ("Tab", "Tab", "ArrowDown"):
             page.keyboard.press(key)
-        assert page_table(page)[0][2:5] == ["171.8", "0.8000", "1727.2"]
+        assert page_table(page)[0][2:6] == ["171.8", "\N{MINUS SIGN}20.0 to +100.0", "0.8000", "1727.2"]
         assert page.inner_text("#heading") == "Washington, AL: Zone-1" and SOURCE in page.inner_text("header")
         assert "\N{MINUS SIGN}7.5% to +6.5%" in page.inner_text("#facts") and page.locator("#plot .curve").count() == 2
 
@@ -151,7 +151,7 @@ def test_odd_names_stay_text_and_an_old_zone_is_dropped(browser, address):
         assert not page_table(page)
         for row, name in enumerate(ODD_NAMES):
             choose(page, region=f"{name}, NM")
-            assert (page.inner_text("#heading"), page_table(page)[0][4]) == (f"{name}, NM: Zone-1", str(76 + row))
+            assert (page.inner_text("#heading"), page_table(page)[0][5]) == (f"{name}, NM: Zone-1", str(76 + row))
 
 
 def test_a_missing_state_file_is_named(browser, results, tmp_path):

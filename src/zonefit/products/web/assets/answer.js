@@ -54,11 +54,11 @@ function showTable({ rows, units, catchment }) {
     ["AEP", "%", (row) => row.aep],
     ["Intensity", units.intensity, (row) => shown(row.intensity), "strong"],
     ...(catchment ? [["Peak flow", typeset(units.flow), (row) => shown(row.flow), "strong"]] : []),
+    ["Error at this tc", "%", (row) => (Number.isNaN(row.low) ? "\u2013" : typeset(`${signed(row.low)} to ${signed(row.high)}`))],
     ["e", "\u00a0", (row) => row.e.toFixed(4)],
     ["b", "\u00a0", (row) => row.b],
     ["d", "min", (row) => row.d.toFixed(3)],
     ["Fit error", "%", (row) => row.fitError.toFixed(1)],
-    ["Error at this tc", "%", (row) => (Number.isNaN(row.low) ? "\u2013" : typeset(`${signed(row.low)} to ${signed(row.high)}`))],
   ];
   const head = columns.map(([name, unit, , kind = ""]) => html("th", { scope: "col", class: kind }, name, " ", html("small", {}, unit)));
   const cells = (row) => columns.map(([, , text, kind = ""], i) => html(i ? "td" : "th", i ? { class: kind } : { scope: "row" }, text(row)));
