@@ -90,5 +90,5 @@ def test_every_product_takes_the_same_piece_and_states_the_same_error(design_res
     ) as page:
         rows = page_table(page)
     assert [row[2] for row in rows] == rates
-    said = [row[-1].replace("\N{MINUS SIGN}", "-") for row in rows]
+    said = [row[3].replace("\N{MINUS SIGN}", "-") for row in rows]
     assert said == [" to ".join(pair) if tc <= 1440 else "\N{EN DASH}" for pair in errors]
