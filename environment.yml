@@ -9,6 +9,7 @@ dependencies:
   - jinja2>=3.1.4
   - markupsafe>=2.1.5
   - matplotlib-base>=3.9
+  - netcdf4>=1.7.2
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1.5

@@ -73,3 +73,31 @@ def table(results, name):
 
 def snapshot(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+SITE_FORMS = (
+    "{d}°{m}'{s}\"{side}",
+    "{sign}{d} {m} {s}",
+    "{side} {d}° {m}\N{PRIME} {s}\N{DOUBLE PRIME}",
+    "{d}:{m}:{s} {side}",
+    "{d}-{m}-{s}{side}",
+    "{d}° {minutes}' {side}",
+    "{sign}{degrees}",
+    "{side}{degrees}",
+)
+
+
+def spelt_sites(seed):
+    """Texts, each with its latitude and longitude."""
+    random = np.random.default_rng(seed)
+    for form in SITE_FORMS:
+        values, texts = [], []
+        for most, sides in ((90, "NS"), (180, "EW")):
+            d, m, s, is_negative = *random.integers([most, 60, 600]).tolist(), int(random.integers(2))
+            degrees = d + m / 60 + s / 36000
+            parts = {"minutes": m + s / 600, "degrees": degrees, "sign": "-" * is_negative, "side": sides[is_negative]}
+            texts.append(form.format(d=d, m=m, s=s / 10, **parts))
+            values.append(-degrees if is_negative else degrees)
+        yield from ((between.join(texts), values) for between in (" ", ", ", ";"))
+        if "side" in form:
+            yield " ".join(texts[::-1]), values

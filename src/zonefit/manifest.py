@@ -1,7 +1,10 @@
 """manifest.json: what a results folder was made from, and what it holds."""
 
 import re
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from zonefit.errors import InputError
@@ -9,11 +12,24 @@ from zonefit.files import read_json, sha256_of
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
+_NEWER_KEYS = ("under_pct", "breaks", "aep_unit", "allow_implausible", "rows", "flags", "zeros")
+_UNSET: tuple[object, ...] = (None, [], {})
+_GRID_SUFFIXES = (".zip", ".asc", ".tif", ".tiff")
 
 
 def format_version(has_breaks: bool) -> int:
     """Only curves in pieces are format 2, since a reader of format 1 would take one piece for the whole curve."""
     return 2 if has_breaks else 1
+
+
+def for_format_1(settings: Any) -> Any:
+    """Settings without the unset ones of those keys that a reader of format 1 would refuse."""
+    if isinstance(settings, list):
+        return [for_format_1(item) for item in settings]
+    if not isinstance(settings, dict):
+        return settings
+    kept = {key: value for key, value in settings.items() if key not in _NEWER_KEYS or value is not False}
+    return {key: for_format_1(value) for key, value in kept.items() if key not in _NEWER_KEYS or value not in _UNSET}
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -30,6 +46,17 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
+def edit_warnings(folder: Path, names: Iterable[str], manifest: Mapping[str, Any] | None = None) -> list[str]:
+    """A warning for each of a folder's files that no longer has the hash that it was published with."""
+    hashes = (manifest or (read_manifest(folder) if (folder / MANIFEST).is_file() else {})).get("outputs", {})
+    return [
+        f"{folder / name} is not the published file: it has changed since, so its figures and the stated errors may "
+        "not hold. Get a fresh copy."
+        for name in names
+        if name in hashes and sha256_of(folder / name) != hashes[name]
+    ]
+
+
 def input_entries(role: str, files: list[Path]) -> list[dict[str, Any]]:
     for path in files:
         if not path.is_file():
@@ -39,3 +66,34 @@ def input_entries(role: str, files: list[Path]) -> list[dict[str, Any]]:
 
 def without_password(url: str) -> str:
     return re.sub(r"^(https?://)[^/]*@", r"\1", url)
+
+
+class InputFolder:
+    """A folder in which to look for a run's inputs, away from where it was made."""
+
+    def __init__(self, folder: Path | None) -> None:
+        if folder and not folder.is_dir():
+            raise InputError(f"--grids: {folder} is not a folder. Give the folder that holds the source grids.")
+        self._files = sorted(path for path in folder.rglob("*") if path.is_file()) if folder else []
+        self._by_stem = defaultdict(list)
+        for path in self._files:
+            self._by_stem[path.stem.lower()].append(path)
+
+    def find(self, entry: Mapping[str, Any]) -> Path | None:
+        """The file with an entry's hash, or else the grid that bears its name."""
+        names = [PurePosixPath(entry[key].lower()) for key in ("path", "origin")]
+        named = [path for name in names for path in self._by_stem.get(name.stem, [])]
+        same = next((path for path in named if sha256_of(path) == entry["sha256"]), None)
+        if same := same or self._by_hash.get(entry["sha256"]):
+            return same
+        if entry["role"] != "grid":
+            return None
+        for suffixes in ((names[0].suffix,), _GRID_SUFFIXES):
+            # Two files of one name, such as pds/2yr.tif and ams/2yr.tif, cannot be told apart.
+            if len(alike := {path for path in named if path.suffix.lower() in suffixes}) == 1:
+                return alike.pop()
+        return None
+
+    @cached_property
+    def _by_hash(self) -> dict[str, Path]:
+        return {sha256_of(path): path for path in self._files}

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from zonefit.curves.depths import DepthTable
 from zonefit.errors import InputError, NoDataError, listed
-from zonefit.manifest import read_manifest
+from zonefit.manifest import edit_warnings, read_manifest
 from zonefit.regions.names import RegionFinder, RegionName, region_label
 from zonefit.units import FROM_INCHES, Series, Units, parse_duration
 
@@ -45,6 +45,7 @@ class Results:
         self.sample: bool = self.manifest["sample"]
         self.units: Units = self.manifest["units"]
         self._layers: dict[str, GeoDataFrame] = {}
+        self._edits: dict[str, list[str]] = {}
 
     @cached_property
     def audit(self) -> pd.DataFrame:
@@ -82,6 +83,10 @@ class Results:
     def breaks_min(self) -> list[float]:
         """Where each curve changes piece."""
         return [parse_duration(text) for text in (self.manifest["config"]["fit"] or {}).get("breaks", ())]
+
+    def edits(self) -> list[str]:
+        """A warning for each file read so far that has changed since it was published."""
+        return [warning for warnings in self._edits.values() for warning in warnings]
 
     def layer(self, name: str) -> "GeoDataFrame":
         """A layer of zones.gpkg."""
@@ -220,6 +225,8 @@ class Results:
     def _product(self, name: str, product: str) -> Path:
         if not (self.folder / name).is_file():
             raise InputError(f"{self.folder} has no {name}. Run the pipeline again, with {product} among its products.")
+        if name not in self._edits:
+            self._edits[name] = edit_warnings(self.folder, [name], self.manifest)
         return self.folder / name
 
     def _table(self, name: str) -> pd.DataFrame:

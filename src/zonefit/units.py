@@ -46,8 +46,10 @@ _SPELLINGS = {
     r"thousandths(ofaninch|in)?|in/1000": "0.001in",
     r"tenths(ofa)?mm|mm/10": "0.1mm",
 }
-_MINUTES_PER = {f"{MINUTES}|m": 1, HOURS: 60, f"{DAYS}|d": 1440}
-TIME_UNIT = "|".join(_MINUTES_PER)
+MINUTES_PER = {f"{MINUTES}|m": 1, HOURS: 60, f"{DAYS}|d": 1440}
+TIME_UNIT = "|".join(MINUTES_PER)
+_AMOUNT = r"(\d+(?:\.\d*)?|\.\d+)"
+DURATION_TERM = rf"{_AMOUNT}[\s_-]*({TIME_UNIT})(?![a-z])(?:\.(?!\d))?"
 
 
 def depth_unit(text: str) -> str:
@@ -65,12 +67,22 @@ def inches_per(unit: str) -> float:
 
 
 def parse_duration(value: str | float) -> float:
-    """Minutes in a duration such as ``15m``, ``2-hr`` or ``3 days``. A bare number is minutes."""
-    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)[\s_-]*([a-z]*)", str(value).strip().lower())
-    if match:
-        for pattern, minutes in _MINUTES_PER.items():
-            if re.fullmatch(pattern, match[2] or "m") and 0 < float(match[1]) * minutes < math.inf:
-                return round(float(match[1]) * minutes, 9)
+    """Minutes in a duration such as ``15m``, ``2-hr``, ``1 hr 30 min`` or ``00:15:00``. A bare number is minutes."""
+    text, minutes = str(value)[:80].strip().lower(), 0.0
+    if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", text):
+        minutes = 60 * int(clock[1]) + int(clock[2]) + float(clock[3]) / 60
+    elif re.fullmatch(r"\d+:\d\d", text):
+        raise InputError(f"{value!r} could be hours and minutes, or minutes and seconds. Write it as 15m or 00:15:00.")
+    elif re.fullmatch(_AMOUNT, text):
+        minutes = float(text)
+    elif re.fullmatch(f"(?:{DURATION_TERM}[ ,]*){{1,3}}", text):
+        terms = [
+            (float(number), next(size for words, size in MINUTES_PER.items() if re.fullmatch(words, unit)))
+            for number, unit in re.findall(DURATION_TERM, text)
+        ]
+        minutes = sum(map(math.prod, terms)) * all(one[1] > other[1] for one, other in pairwise(terms))
+    if 0 < minutes < math.inf:
+        return round(minutes, 9)
     raise InputError(f"{value!r} is not a duration. Write a positive number and a unit, such as 15m, 2h or 3d.")
 
 

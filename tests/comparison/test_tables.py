@@ -100,6 +100,23 @@ def test_a_damaged_table_gives_curves_or_our_error(tmp_path):
 
 def test_txdots_2015_workbook(data):
     table = read_coefficients(data / "txdot/EBDLKUP-2015v2.1.xlsx")
-    assert (len(table.curves), table.notes) == (254 * 6, [])
+    unread = "EBDLKUP-2015v2.1.xlsx, sheet 'EBD-RevisedTable': Columns not used: 'column 2'."
+    assert (len(table.curves), table.notes) == (254 * 6, [unread])
     lubbock = table.curves.query("region == 'Lubbock' and ari_yr == 2")
     assert lubbock[["e", "b", "d"]].to_numpy().tolist() == [[0.8204, 38.36, 8.82]]
+
+
+def test_probabilities_and_other_letters(tmp_path):
+    def read(text):
+        (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+        return read_coefficients(tmp_path / "a.csv").curves[["ari_yr", "e", "b", "d"]].to_numpy().tolist()
+
+    wide = "county,e_50,b_50,d_50,e_1,b_1,d_1\nHays,0.8,50,10,0.8,110,10\n"
+    lettered = "county,aep,a,b,c\nHays,50%,50,10,0.8\nHays,1%,110,10,0.8\n"
+    turned = lettered.replace("a,b,c", "a,c,b")
+    assert read(f"By AEP (%)\n{wide}") == read(lettered) == read(turned) == [[2, 0.8, 50, 10], [100, 0.8, 110, 10]]
+    with pytest.raises(InputError, match="rarer storms have less rain"):
+        read(wide)
+    for text in (lettered.replace(",10,", ",1,"), f"i = a / (t^c + b)\n{lettered}"):
+        with pytest.raises(InputError, match="does not settle"):
+            read(text)

@@ -104,8 +104,9 @@ def test_doubts_are_noted(data):
 
 @pytest.mark.parametrize("text", SAME)
 def test_layouts(text):
+    notes = ("Columns not used: 'Remark'.",) * ("Remark" in text)
     (table,) = parse(text)
-    assert (table.durations_min.tolist(), table.aris_yr.tolist(), table.notes) == ([15, 60, 1440], [2, 100], ())
+    assert (table.durations_min.tolist(), table.aris_yr.tolist(), table.notes) == ([15, 60, 1440], [2, 100], notes)
     assert_allclose(table.depth_in, [[1.05, 1.96, 4.104], [2.55, 4.79, 12.48]])
 
 

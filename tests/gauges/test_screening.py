@@ -78,7 +78,11 @@ def test_a_moving_total_is_not_rain_by_the_step(read, hours):
 
 def test_a_column_of_accumulation_periods_is_not_passed_over(read):
     rows = "".join(f"2001-01-{day:02},{day % 3},1\n" for day in range(1, 20))
-    assert "total of several days" in read("Date,Rain (mm),Period (days)\n" + rows).warnings[0]
+    assert "read from 'Period (days)'" in " ".join(read("Date,Rain (mm),Period (days)\n" + rows).notes)
+    with pytest.raises(InputError, match="has no unit"):
+        read("Date,Rain (mm),Period\n" + rows)
+    with pytest.raises(InputError, match="takes in the wet value before it"):
+        read("Date,Rain (mm),Period (days)\n" + rows.replace(",2,1", ",2,3"))
 
 
 def test_curves_from_daily_data_say_what_they_cannot_do(gauges):

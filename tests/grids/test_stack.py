@@ -58,7 +58,7 @@ def test_names(tmp_path, name, pattern, key):
     (tmp_path / name).touch()
     (tmp_path / name).with_suffix(".prj").touch()
     (tmp_path / f"._{name}").touch()
-    assert list(find_grids(tmp_path, pattern).values()) == [{key: [tmp_path / name]}]
+    assert list(find_grids(tmp_path, pattern).values()) == [{key: [(tmp_path / name, "")]}]
 
 
 def test_noaas_file_names():

@@ -17,11 +17,12 @@ from zonefit import ZonefitError, audit_results, open_results
 KML = {"": "http://www.opengis.net/kml/2.2"}
 
 
-def run(folder, rows, shapes, zoning=None, unit="in", **place):
+def run(folder, rows, shapes, zoning=None, unit="in", allow_implausible=False, **place):
     write_grid(folder / "grids/tx2yr30ma.asc", rows, **place)
     write_polygons(folder / "areas.gpkg", shapes if isinstance(shapes, dict) else {"Area": shapes})
     settings = ONE_STORM | {"zoning": ONE_STORM["zoning"] | (zoning or {})}
-    return run_pipeline(folder, grids={"folder": "grids", "unit": unit}, regions={"file": "areas.gpkg"}, **settings)
+    grids = {"folder": "grids", "unit": unit, "allow_implausible": allow_implausible}
+    return run_pipeline(folder, grids=grids, regions={"file": "areas.gpkg"}, **settings)
 
 
 def summary(results):
@@ -43,7 +44,7 @@ def warnings_of(results):
     ],
 )
 def test_statistics(tmp_path, rows, shape, expected):
-    assert summary(run(tmp_path, rows, shape)) == pytest.approx(expected)
+    assert summary(run(tmp_path, rows, shape, allow_implausible=True)) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("nodata", [-9, -999, "nan"])
@@ -54,7 +55,7 @@ def test_nodata_lowers_coverage_and_stays_in_the_zone(tmp_path, nodata):
 
 
 def test_the_centre_rule(tmp_path):
-    assert summary(run(tmp_path, [[10, 20, 60]], box(0, 0, 2.25, 1), {"cells": "centre"}))[:3] == [15, 10, 20]
+    assert summary(run(tmp_path, [[1, 2, 6]], box(0, 0, 2.25, 1), {"cells": "centre"}))[:3] == [1.5, 1, 2]
 
 
 def test_a_second_volume_fills_the_firsts_nodata(tmp_path):
@@ -88,8 +89,10 @@ def test_a_region_off_the_grids_is_listed_and_all_of_them_is_an_error(tmp_path):
         run(tmp_path, [[2]], {"Far": box(50, 0, 51, 1)})
 
 
-def test_depths_in_the_wrong_unit_draw_a_warning(tmp_path):
-    assert "Check grids.unit" in warnings_of(run(tmp_path, [[25]], box(0, 0, 1, 1), unit=None))
+def test_depths_in_the_wrong_unit_are_refused_unless_allowed(tmp_path):
+    with pytest.raises(ZonefitError, match=r"Check grids\.unit"):
+        run(tmp_path, [[25]], box(0, 0, 1, 1), unit=None)
+    assert "Check grids.unit" in warnings_of(run(tmp_path, [[25]], box(0, 0, 1, 1), unit=None, allow_implausible=True))
     assert warnings_of(run(tmp_path, [[25]], box(0, 0, 1, 1), unit="mm")) == ""
 
 

@@ -126,7 +126,7 @@ def test_a_write_that_fails_at_any_point(project, monkeypatch, nth):
     ],
 )
 def test_damaged_cached_files(project, pattern):
-    paths = list((project / "cache").glob(pattern))
+    paths = list(filter(Path.is_file, (project / "cache").glob(pattern)))
     assert paths
     for path in paths:
         content = bytearray(path.read_bytes())

@@ -110,9 +110,8 @@ def test_curves_that_cross_or_lose_depth_are_flagged(tmp_path):
         for token, depth in zip(("15m", "60m", "06h"), depths, strict=True):
             write_grid(tmp_path / f"grids/tx{ari}yr{token}a.asc", [[depth]])
     write_polygons(tmp_path / "areas.gpkg", {"Area": box(0, 0, 1, 1)})
-    results = run_pipeline(
-        tmp_path, grids={"folder": "grids", "unit": "in"}, regions={"file": "areas.gpkg"}, **FEW_STORMS
-    )
+    grids = {"folder": "grids", "unit": "in", "allow_implausible": True}
+    results = run_pipeline(tmp_path, grids=grids, regions={"file": "areas.gpkg"}, **FEW_STORMS)
     assert table(results, "audit")["flags"][0] == "curves cross; depth falls with duration"
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import xarray
 from invented import table, write_grid, write_polygons
 from shapely import box
 from support import DESIGN, kostra_settings, run_pipeline
@@ -25,15 +26,13 @@ def errors_at_sites(results, count=4000):
     sites = pd.DataFrame({"lat": random.uniform(south, north, count), "lon": random.uniform(west, east, count)})
     sites = sites[opened.locate(sites.lat, sites.lon) >= 0]
     grids = zonefit.open_grids(results.parent / "cache/work/out/grids/sample").load()
-    at = {
-        axis: grids[axis].sel({axis: sites[name].to_numpy()}, method="nearest").rename({axis: "site"})
-        for axis, name in (("x", "lon"), ("y", "lat"))
-    }
+    at = {axis: xarray.DataArray(sites[name].to_numpy(), dims="site") for axis, name in (("x", "lon"), ("y", "lat"))}
+    grids = grids.sel(at, method="nearest")
     found = []
     for series in ("pds", "ams"):
         for minutes in opened.fitted_durations_min:
             answer = zonefit.lookup_sites(opened, sites, tc=minutes, series=series).table
-            true = grids.sel(series=series, duration=minutes, **at).transpose("site", "ari").to_numpy() * 60 / minutes
+            true = grids.sel(series=series, duration=minutes).transpose("site", "ari").to_numpy() * 60 / minutes
             found.append(answer.assign(error_pct=100 * (answer.intensity / true.ravel() - 1)))
     return pd.concat(found)
 
@@ -76,12 +75,12 @@ def test_a_narrower_promise_needs_fewer_zones_and_says_what_it_covers(tmp_path, 
 
 
 def test_cells_that_no_curve_fits_are_flagged_and_do_not_shatter_the_county(tmp_path):
-    results = zoned(tmp_path, TRAVIS | {"fit": DESIGN["fit"] | {"breaks": []}}, target_pct=2.5)
+    results = zoned(tmp_path, TRAVIS | {"fit": DESIGN["fit"] | {"breaks": []}}, target_pct=1)
     spatial = run_pipeline(
         tmp_path,
         **TRAVIS
         | {
-            "zoning": {"target_pct": 2.5} | {name: DESIGN["fit"][name] for name in ("aris", "durations")},
+            "zoning": {"target_pct": 1} | {name: DESIGN["fit"][name] for name in ("aris", "durations")},
             "results": "spatial",
         },
     )

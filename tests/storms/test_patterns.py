@@ -68,11 +68,12 @@ def test_a_dip_gives_no_negative_step_and_keeps_the_total(read, text):
         ("time_min,step,cumulative\n30,0.1,0.1\n60,0.5,0.6\n120,0.4,1\n", 120),
         ("0,0\n25,10\n50,60\n100,100\n", None),
         ("0.1\n0.6\n0.8\n1\n", None),
+        ("Time (h),Incremental\n0.5,0.1\n1,0.5\n2,0.4\n", 120),
     ],
 )
 def test_plain_layouts(read, text, duration):
     pattern = read(text)
-    assert (pattern.duration_min, pattern.notes) == (duration, ())
+    assert (pattern.duration_min, pattern.notes) == (duration, ("Columns not used: 'step'.",) * (",step," in text))
     assert_allclose(pattern.fallen([0, 0.25, 0.5, 0.75, 1]), [0, 0.1, 0.6, 0.8, 1])
 
 
@@ -84,7 +85,6 @@ def test_an_odd_total_is_noted(read):
     ("text", "words"),
     [
         ("0.1\n0.5\n0.3\n0.1\n", "not cumulative"),
-        ("Time (h),Incremental\n1,0.1\n2,0.4\n3,0.5\n", "A pattern is cumulative"),
         ("0,0\n2,0.5\n1,0.7\n3,1\n", "Times must rise"),
         ("0,0\n1,\n2,1\n", "blank or negative"),
         ("0,0\nx,0.5\n2,1\n", "line 2: 'x'"),
@@ -121,3 +121,20 @@ def test_damaged_files_give_a_sound_storm_or_our_own_error(read, data):
             assert storm.depth_in.sum() == pytest.approx(1)
             made += 1
     assert 50 < made < 550
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("// invented\nname=Creek\ntimeunits=minutes\nduration=40\ndepth=0 .1 .3\ndepth=.9 1\n", None),
+        ("10\n.1\n.3\n.9\n1\n", None),
+        ("time (min),incremental depth\n0,0.2\n10,0.4\n20,1.2\n30,0.2\n", None),
+        ("time (min),intensity (in/h)\n10,1\n20,2\n25,6\n30,6\n40,1\n", None),
+        ("date,incremental\n" + "".join(f"2020-03-01 00:{n}0,{v}\n" for n, v in enumerate([0, 1, 2, 6, 1])), None),
+        ('Time (min),"A10\n(depth)","A1\n(depth)"\n0,0,0\n10,.2,.1\n20,.4,.3\n30,.6,.9\n40,1,1\n', "A1"),
+    ],
+)
+def test_patterns_as_drainage_programs_save_them(tmp_path, text, column):
+    (tmp_path / "a.txt").write_text(text, encoding="utf-8")
+    pattern = read_pattern(tmp_path / "a.txt", column=column)
+    assert pattern.duration_min == 40 and pattern.fallen([0.25, 0.5, 0.75, 1]) == pytest.approx([0.1, 0.3, 0.9, 1])

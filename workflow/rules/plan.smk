@@ -72,6 +72,7 @@ TABLE_FILES = {
     for name, file, is_made in (
         ("zones", "zones.gpkg", True),
         ("kml", "zones.kml", "kml" in settings.products),
+        ("state_kmls", "kml", "kml" in settings.products),
         ("audit", "audit.csv", True),
         ("regions", "regions.csv", True),
         ("depths", "depths.csv", True),

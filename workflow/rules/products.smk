@@ -10,7 +10,7 @@ rule write_tables:
         errors=in_work("errors/{part}.csv", part=PARTS if settings.fit else []),
         sweeps=in_work("sweeps/{part}.csv", part=PARTS if settings.sweep else []),
     output:
-        **TABLE_FILES,
+        **{name: path if Path(path).suffix else directory(path) for name, path in TABLE_FILES.items()},
     log:
         WORK / "logs/write_tables.log",
     resources:

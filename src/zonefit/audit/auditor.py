@@ -99,7 +99,9 @@ class _Auditor:
         self._manifest, self._config, self._pool, self._findings = results.manifest, config, pool, Findings()
         check_outputs(results, expected_files(config), self._findings)
         inputs = find_inputs(results, elsewhere, self._findings, pool)
-        self._grids = {_grid_key(entry): path for entry, path in inputs if entry["role"] == "grid"}
+        self._grids = {
+            _grid_key(entry): (path, entry.get("member", "")) for entry, path in inputs if entry["role"] == "grid"
+        }
         self._listed = {_grid_key(entry) for entry in self._manifest["inputs"] if entry["role"] == "grid"}
         self._stated = Statements(results, config, self._findings)
         self._published = {(code, ""): row for (code, _), row in (self._stated.zones | self._stated.regions).items()}
@@ -164,7 +166,8 @@ class _Auditor:
     def _stack(self, volume: str, storms: tuple[GridKey, ...]) -> Stack:
         if (volume, storms) not in self._stacks:
             unit, crs = self._config.grids.unit, self._config.grids.crs
-            self._stacks[volume, storms] = Stack.of([Raster(self._grids[volume, key], unit, crs) for key in storms])
+            sources = [self._grids[volume, key] for key in storms]
+            self._stacks[volume, storms] = Stack.of([Raster(path, unit, crs, member) for path, member in sources])
         return self._stacks[volume, storms]
 
     def _check_shard(self, shard: Mapping[str, Any]) -> None:

@@ -3,17 +3,16 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from zonefit.audit.findings import Findings
-from zonefit.errors import InputError, listed
+from zonefit.errors import listed
 from zonefit.files import sha256_of
+from zonefit.manifest import InputFolder
 from zonefit.results import Results
 
 Entry = Mapping[str, Any]
-_GRID_SUFFIXES = (".zip", ".asc", ".tif", ".tiff")
 
 
 def check_outputs(results: Results, expected: Mapping[str, bool], findings: Findings) -> None:
@@ -33,7 +32,7 @@ def find_inputs(
     results: Results, elsewhere: Path | None, findings: Findings, pool: Executor
 ) -> list[tuple[Entry, Path]]:
     """The input files that are at hand. One that has changed is reported and still used, to show what it moves."""
-    workdir, folder = results.folder.resolve() / results.manifest["workdir"], _Folder(elsewhere)
+    workdir, folder = results.folder.resolve() / results.manifest["workdir"], InputFolder(elsewhere)
     entries = [entry for entry in results.manifest["inputs"] if entry["path"]]
 
     def locate(entry: Entry) -> tuple[Path | None, bool]:
@@ -67,34 +66,3 @@ def _remedy(results: Results, missing: list[Entry]) -> str:
         return "Run `zonefit init sample` and `zonefit run` in a new folder, and give its cache as --grids FOLDER."
     source = f"Download them (the first is {origin})" if "://" in origin else "Ask the publisher for them"
     return f"{source}, and give their folder as --grids FOLDER. manifest.json lists each one's origin and hash."
-
-
-class _Folder:
-    """The files in a folder and below it."""
-
-    def __init__(self, folder: Path | None) -> None:
-        if folder and not folder.is_dir():
-            raise InputError(f"--grids: {folder} is not a folder. Give the folder that holds the source grids.")
-        self._files = sorted(path for path in folder.rglob("*") if path.is_file()) if folder else []
-        self._by_stem = defaultdict(list)
-        for path in self._files:
-            self._by_stem[path.stem.lower()].append(path)
-
-    def find(self, entry: Entry) -> Path | None:
-        """The file with an entry's hash, or else the grid that bears its name."""
-        names = [PurePosixPath(entry[key].lower()) for key in ("path", "origin")]
-        named = [path for name in names for path in self._by_stem.get(name.stem, [])]
-        same = next((path for path in named if sha256_of(path) == entry["sha256"]), None)
-        if same := same or self._by_hash.get(entry["sha256"]):
-            return same
-        if entry["role"] != "grid":
-            return None
-        for suffixes in ((names[0].suffix,), _GRID_SUFFIXES):
-            # Two files of one name, such as pds/2yr.tif and ams/2yr.tif, cannot be told apart.
-            if len(alike := {path for path in named if path.suffix.lower() in suffixes}) == 1:
-                return alike.pop()
-        return None
-
-    @cached_property
-    def _by_hash(self) -> dict[str, Path]:
-        return {sha256_of(path): path for path in self._files}

@@ -22,6 +22,7 @@ from zonefit.audit.frame import Frame
 from zonefit.errors import InputError
 from zonefit.geometry import crs_of
 from zonefit.grids import noaa
+from zonefit.grids.cubes import cube_grid
 from zonefit.units import inches_per
 
 _MOST_BYTES = 1_000_000_000
@@ -37,6 +38,7 @@ class Raster:
     path: Path
     unit: str | None
     crs: str | None
+    member: str = ""
 
     def frame(self) -> Frame:
         with self._open(_HEADER_BYTES) as dataset:
@@ -71,7 +73,12 @@ class Raster:
                 if mark in _TIFF:
                     yield stack.enter_context(rasterio.open(self.path, driver="GTiff"))
                     return
-                content, prj = (_unzipped if mark.startswith(b"PK") else _loose)(self.path, text_bytes)
+                if mark.startswith(b"PK"):
+                    content, prj = _unzipped(self.path, text_bytes, self.member)
+                elif self.member:
+                    content, prj = cube_grid(self.path, self.member), b""
+                else:
+                    content, prj = _loose(self.path, text_bytes)
                 options, folder = {"driver": "GTiff"}, uuid.uuid4().hex
                 if content[:4] not in _TIFF:
                     content, datatype = _for_gdal(content)
@@ -99,10 +106,11 @@ def _loose(path: Path, size: int) -> tuple[bytes, bytes]:
         return stream.read(min(size, path.stat().st_size)), prj.read_bytes() if prj else b""
 
 
-def _unzipped(path: Path, size: int) -> tuple[bytes, bytes]:
+def _unzipped(path: Path, size: int, wanted: str) -> tuple[bytes, bytes]:
     with zipfile.ZipFile(path) as archive:
         members = {PurePosixPath(name.lower()): name for name in archive.namelist()}
         grids = [name for name in members if name.suffix in (".asc", ".tif", ".tiff") and name.name[0] != "."]
+        grids = [name for name in members if members[name] == wanted] if wanted else grids
         grids = grids or [name for name in members if name.name[0] != "." and _is_grid(archive, members[name])]
         if len(grids) != 1:
             raise ValueError(f"it holds {len(grids)} grids")

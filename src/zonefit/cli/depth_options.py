@@ -22,7 +22,12 @@ SourceArgument = Annotated[
     Path | None,
     typer.Argument(help="A results folder, a NOAA point export, a depth table or a gauge folder.", show_default=False),
 ]
-StationOption = Annotated[str | None, typer.Option("--station", help="The site, where a table holds several.")]
+StationOption = Annotated[
+    str | None, typer.Option("--station", "--table", help="The site or table, where a file holds several.")
+]
+ImplausibleOption = Annotated[
+    bool, typer.Option("--allow-implausible", help="Use a table that would be refused as impossible.")
+]
 UnitOption = Annotated[
     str | None, typer.Option("--unit", help="What the file's values are in: in, mm, in/h or mm/h. Default: as it says.")
 ]
@@ -45,10 +50,13 @@ PlotOption = Annotated[Path | None, typer.Option("--plot", help="Draw it to this
 
 def plain(**options: Any) -> dict[str, Any]:
     """Options as the library takes them: choices as text, and ``at`` as latitude and longitude."""
+    crs = options.pop("crs", None)
     if options.get("at") is not None:
         from zonefit.sites import parse_site
 
-        options["at"] = parse_site(options["at"])
+        options["at"] = parse_site(options["at"], crs)
+    elif crs:
+        raise InputError("--crs says what the coordinates of --at are in. Give --at X,Y, or leave it out.")
     return {name: value.value if isinstance(value, StrEnum) else value for name, value in options.items()}
 
 

@@ -12,6 +12,7 @@ from zonefit.cli.depth_options import (
     BreaksOption,
     DurationsOption,
     FitObjectiveOption,
+    ImplausibleOption,
     PlotOption,
     StationOption,
     UnitOption,
@@ -68,6 +69,7 @@ def command(
     station: StationOption = None,
     bound: BoundOption = None,
     url: UrlOption = None,
+    allow_implausible: ImplausibleOption = False,
     plot: PlotOption = None,
     output: FormatOption = Format.table,
 ) -> None:
@@ -85,7 +87,7 @@ def command(
         refuse_options("files", url=url)
         protect(files, [plot])
     shown = plain(tc_min=None if tc is None else parse_duration(tc), interpolation=interpolation, units=units)
-    reading = plain(station=station, series=series, unit=unit, bound=bound)
+    reading = plain(station=station, series=series, unit=unit, bound=bound, allow_implausible=allow_implausible)
     forms = [name for name in FORMS if (name, objective) != ("cef", "press")] if form == "all" else [form.value]
     fitting = plain(objective=objective or "log", durations=durations, breaks=breaks)
     refit = form != "ebd" or any((objective, durations, breaks, unit, bound))

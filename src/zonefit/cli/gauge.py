@@ -13,6 +13,7 @@ _MOST_STATIONS, _MOST_WARNINGS = 5, 30
 _METAVARS = {
     **{"stations": "FILE", "regions": "FILE", "compare": "PATH", "at": "LAT,LON", "year_start": "MONTH"},
     **{"only": "IDS", "thiessen": "IDS", "min_complete_pct": "PCT", "step": "DURATION", "aris": "YEARS"},
+    **{"rows": "COLUMN=VALUE", "flags": "CODE=MEANING"},
 }
 
 
@@ -55,7 +56,7 @@ def _options() -> Iterator[inspect.Parameter]:
         shown = ",".join(map(str, default)) if isinstance(default, list) else "" if default in (None, {}) else default
         option = typer.Option(
             f"--{name.replace('_', '-')}",
-            metavar="|".join(_choices(field.annotation)) or _METAVARS.get(name, name.upper()),
+            metavar=_METAVARS.get(name) or "|".join(_choices(field.annotation)) or name.upper(),
             help=f"{field.description}{'' if is_switch or shown == '' else f' Default: {shown}.'}",
         )
         annotation = Annotated[bool if is_switch else str | None, option]  # type: ignore[valid-type]

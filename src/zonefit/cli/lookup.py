@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from zonefit.cli.depth_options import StationOption, plain
-from zonefit.cli.options import AtOption, CountyOption, Format, FormatOption, SeriesOption, UnitsOption, ZoneOption
+from zonefit.cli.options import (
+    AtOption,
+    CountyOption,
+    CrsOption,
+    Format,
+    FormatOption,
+    SeriesOption,
+    UnitsOption,
+    ZoneOption,
+)
 from zonefit.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,16 +36,19 @@ def command(
     county: CountyOption = None,
     zone: ZoneOption = None,
     at: AtOption = None,
+    crs: CrsOption = None,
     sites: Annotated[
-        Path | None, typer.Option(help="A CSV or xlsx file with lat and lon, and optionally site, tc, runoff and area.")
+        Path | None,
+        typer.Option(help="A CSV or xlsx file with lat and lon, and optionally site, tc, ari, runoff, area."),
     ] = None,
     station: StationOption = None,
     series: SeriesOption = None,
     units: UnitsOption = None,
-    ari: Annotated[float | None, typer.Option(help="Only this ARI, in years.")] = None,
+    ari: Annotated[str | None, typer.Option(help="Only this storm, as 100 (years) or 1%.")] = None,
     runoff: Annotated[float | None, typer.Option(help="The runoff coefficient C, for peak flow.")] = None,
     area: Annotated[str | None, typer.Option(help="The drainage area, as 12ac or 5ha, for peak flow.")] = None,
     cell: Annotated[bool, typer.Option("--cell", help="Also fit the one grid cell under --at.")] = False,
+    grids: Annotated[Path | None, typer.Option(help="For --cell: a folder that holds the source grids.")] = None,
     output: FormatOption = Format.table,
 ) -> None:
     """Give the design intensity of a county, a site, or a list of sites."""
@@ -44,15 +56,15 @@ def command(
     if sites is not None:
         from zonefit.lookup.many import lookup_sites
 
-        if cell or (county, zone, at, station) != (None, None, None, None):
-            raise InputError("--sites says where. Leave out --county, --zone, --at, --station and --cell.")
-        _show(lookup_sites(results, sites, tc=tc, **asked), output, _SAID)
+        if cell or grids or (county, zone, at, station) != (None, None, None, None):
+            raise InputError("--sites says where. Leave out --county, --zone, --at, --station, --cell and --grids.")
+        _show(lookup_sites(results, sites, tc=tc, crs=crs, **asked), output, _SAID)
     elif tc is None:
         raise InputError("Give the time of concentration with --tc, as in --tc 15m.")
     else:
         from zonefit.lookup.single import lookup_intensity
 
-        where = plain(county=county, zone=zone, at=at, station=station, cell=cell)
+        where = plain(county=county, zone=zone, at=at, crs=crs, station=station, cell=cell, grids=grids)
         _show(lookup_intensity(results, tc=tc, **where, **asked), output, _SAID + _SAID_OF_ONE)
 
 

@@ -41,5 +41,7 @@ SeriesOption = Annotated[
 CountyOption = Annotated[str | None, typer.Option("--county", help='A county by name or code, or as "Lake, IL".')]
 ZoneOption = Annotated[str | None, typer.Option("--zone", help="The zone, where the county has several.")]
 AtOption = Annotated[
-    str | None, typer.Option("--at", metavar="LAT,LON", help="A site in decimal degrees; west is negative.")
+    str | None,
+    typer.Option("--at", metavar="LAT,LON", help="A site in degrees, decimal or with minutes; west is negative."),
 ]
+CrsOption = Annotated[str | None, typer.Option("--crs", help="The system of projected X,Y coordinates, as EPSG:2277.")]

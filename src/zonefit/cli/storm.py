@@ -7,6 +7,7 @@ import typer
 
 from zonefit.cli.depth_options import (
     BoundOption,
+    ImplausibleOption,
     PlotOption,
     SourceArgument,
     StationOption,
@@ -15,21 +16,31 @@ from zonefit.cli.depth_options import (
     plain,
     protect,
 )
-from zonefit.cli.options import AtOption, CountyOption, Format, FormatOption, SeriesOption, UnitsOption, ZoneOption
+from zonefit.cli.options import (
+    AtOption,
+    CountyOption,
+    CrsOption,
+    Format,
+    FormatOption,
+    SeriesOption,
+    UnitsOption,
+    ZoneOption,
+)
 from zonefit.errors import InputError
 
 
 def command(
     source: SourceArgument = None,
-    ari: Annotated[float | None, typer.Option(help="The ARI in years.")] = None,
+    ari: Annotated[str | None, typer.Option(help="The storm, as 100 (years) or 1%.")] = None,
     duration: Annotated[str | None, typer.Option(help="Default: the pattern's own, or 24h.")] = None,
     step: Annotated[str, typer.Option(help="The length of a step.")] = "5m",
     peak: Annotated[float | None, typer.Option(help="Where the largest block goes, from 0 to 1. Default: 0.5.")] = None,
     pattern: Annotated[
-        str | None, typer.Option(help="Follow a cumulative pattern, not alternating blocks: type2, type3 or a file.")
+        str | None, typer.Option(help="Follow a pattern, not alternating blocks: type2, type3 or a file.")
     ] = None,
     quartile: Annotated[str | None, typer.Option(help="Of a NOAA temporal distribution: 1 to 4. Default: all.")] = None,
     percentile: Annotated[float | None, typer.Option(help="Of a NOAA temporal distribution. Default: 50.")] = None,
+    column: Annotated[str | None, typer.Option(help="Of a file with several patterns: the one to use.")] = None,
     ebd: Annotated[
         str | None, typer.Option(metavar="E,B,D", help="Coefficients in place of SOURCE; b is in --units.")
     ] = None,
@@ -38,18 +49,21 @@ def command(
     county: CountyOption = None,
     zone: ZoneOption = None,
     at: AtOption = None,
+    crs: CrsOption = None,
     station: StationOption = None,
     series: SeriesOption = None,
     units: UnitsOption = None,
     unit: UnitOption = None,
     bound: BoundOption = None,
     url: UrlOption = None,
+    allow_implausible: ImplausibleOption = False,
     swmm: Annotated[Path | None, typer.Option(help="Write SWMM's rain gage and time series to this file.")] = None,
     plot: PlotOption = None,
     output: FormatOption = Format.table,
 ) -> None:
     """Make a design storm from a zone, a point, a gauge or typed coefficients."""
     from zonefit.cli.output import print_table
+    from zonefit.lookup.design import asked_storm
     from zonefit.lookup.sources import open_curves, open_depth_table, refuse_options
     from zonefit.storms.hyetographs import design_storm
     from zonefit.storms.pattern_files import read_pattern
@@ -57,24 +71,28 @@ def command(
     from zonefit.units import parse_duration
 
     protect([source, pattern], [swmm, plot])
-    place = plain(county=county, zone=zone, at=at, station=station, series=series, unit=unit, bound=bound, url=url)
+    place = plain(county=county, zone=zone, at=at, crs=crs, station=station, series=series, unit=unit, bound=bound)
+    place |= {"url": url, "allow_implausible": allow_implausible or None}
+    ari_yr, kind = asked_storm(ari, place["series"])
     if sum(given is not None for given in (source or at, ebd, depth)) != 1:
         raise InputError("Give one source of rain: a file or folder, --at LAT,LON, --ebd E,B,D, or --depth.")
+    choice = plain(quartile=quartile, percentile=percentile, column=column)
     if pattern is None:
-        refuse_options("alternating blocks", quartile=quartile, percentile=percentile)
+        refuse_options("alternating blocks", **choice)
     rain: Any
     if ebd is None and depth is None:
+        place["series"] = kind
         rain = (open_curves if curve else open_depth_table)(source, **place)
     else:
         refuse_options("typed values", curve=curve or None, **place)
         rain = depth if ebd is None else _numbers(ebd)
     storm = design_storm(
         rain,
-        ari_yr=ari,
+        ari_yr=ari_yr,
         duration_min=None if duration is None else parse_duration(duration),
         step_min=parse_duration(step),
         peak=peak,
-        pattern=None if pattern is None else read_pattern(pattern, quartile=quartile, percentile=percentile),
+        pattern=None if pattern is None else read_pattern(pattern, **choice),
         **plain(units=units),
     )
     if plot:

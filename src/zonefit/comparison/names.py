@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from zonefit.regions.counties import county_names
-from zonefit.regions.names import RegionFinder, RegionName, name_key
+from zonefit.regions.names import RegionFinder, RegionName, name_key, state_code
 
 _NEARLY_ALL = 0.8
 
@@ -58,8 +58,8 @@ class _Gazetteer:
         if found := self.own.candidates(entry.name):
             return found
         found = self.counties.candidates(entry.name)
-        if entry.state.upper() in self.postal_codes:
-            return [county for county in found if county.state == entry.state.upper()]
+        if state_code(entry.state) in self.postal_codes:
+            return [county for county in found if county.state == state_code(entry.state)]
         if coded in found:
             return found
         at_home = [county for county in found if county.state in self.home]

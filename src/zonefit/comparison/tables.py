@@ -11,11 +11,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from zonefit.curves.equation import intensity
-from zonefit.curves.labels import ari_label, stated_series, years_of
+from zonefit.curves.labels import PROBABILITY, ari_label, stated_series, years_of
 from zonefit.errors import InputError, listed
 from zonefit.tabular.numbers import is_blank
 from zonefit.tabular.rain_units import stated_unit
-from zonefit.tabular.reader import HEADER_ROWS, Table, column_key, read_tables
+from zonefit.tabular.reader import HEADER_ROWS, Table, column_key, read_tables, unread_note
 from zonefit.units import FROM_INCHES, INCHES
 
 PLACE = ["region_id", "region", "state", "zone"]
@@ -28,7 +28,7 @@ _ZONES = ("zone", "zone name", "rainfall zone", "zone id")
 _STATES = ("state", "stusps", "st")
 _ARI = re.compile(r"(ari|returnperiod|recurrenceinterval|frequency|t|tr)(y|yrs?|years?)?|aep(pct|percent)?")
 _UNITS = {"si": r"mm|si|metric", "english": rf"in\W*(/|per)\W*h\w*|{INCHES}|\(in\.?\)|^in$|english"}
-_FILLER = set("y yr yrs year years ari t pds ams in mm h hr per min mins minutes coef coeff coefficient".split())  # noqa: SIM905
+_FILLER = re.compile(r"y|yrs?|years?|ari|aep|pct|t|pds|ams|in|mm|hr?|per|mins?|minutes|coeff?|coefficient")
 _MOST_IN_AN_HOUR = 7  # Inches. No county's commonest design storm comes near it; in millimetres nearly all pass it.
 
 
@@ -79,6 +79,7 @@ def read_coefficients(path: Path) -> CoefficientTable:
             f"{row['where']}: {row.region or row.region_id} has a second, different {row.ari_yr:g}-year curve. "
             "Remove one, or add a zone, series or state column that tells them apart."
         )
+    _check_order(curves, path)
     return CoefficientTable(
         curves[[*PLACE, *CURVE, *PIECE, "e", "b", "d"]].reset_index(drop=True),
         "si" if (curves.units == "si").all() else "english",
@@ -114,22 +115,24 @@ def _units(*texts: str) -> str:
     return ""
 
 
-def _coefficient(name: str) -> tuple[str, float | None, str] | None:
+def _coefficient(name: str, is_aep: bool = False) -> tuple[str, float | None, str] | None:
     """The series, ARI and letter in a column name such as ``b``, ``e-2``, ``pds_d_100`` or ``1% (100-year) b``."""
-    words = re.findall(r"[a-z]+|\d+(?:[.,]\d+)?", re.sub(r"[\d.]+\s*%(?=.*\d)", "", name.lower()))
-    letters = [word for word in words if not word[0].isdigit() and word not in _FILLER]
+    words = re.findall(r"[a-z]+|\d+(?:[.,]\d+)?", re.sub(r"[\d.]+\s*%(?=.*\d)|\b1 ?(in|/) ?(?=\d)", "", name.lower()))
+    letters = [word for word in words if not word[0].isdigit() and not _FILLER.fullmatch(word)]
     numbers = [float(word.replace(",", ".")) for word in words if word[0].isdigit()]
-    if letters not in (["e"], ["b"], ["d"]) or len(numbers) > 1 or 0 in numbers:
+    if len(letters) != 1 or letters[0] not in list("abcden") or len(numbers) > 1 or 0 in numbers:
         return None
-    ari = None if not numbers else 100 / numbers[0] if re.fullmatch(r"\D*[\d.,]+\s*%\D*", name) else numbers[0]
-    return _series(name), ari, letters[0]
+    is_aep = (is_aep and not re.search(r"(?i)y|1 ?(in|/)", name)) or "aep" in words
+    is_percent = is_aep or re.fullmatch(r"\D*[\d.,]+\s*%\D*", name)
+    return _series(name), None if not numbers else 100 / numbers[0] if is_percent else numbers[0], letters[0]
 
 
 def _find_header(table: Table) -> tuple[int, list[str]] | None:
     """The row that names the coefficients, and the column names, joined with the row of ARIs above if there is one."""
     for index, row in enumerate(table.rows[:HEADER_ROWS]):
         named = [_coefficient(cell) for cell in row]
-        if {each[2] for each in named if each} != {"e", "b", "d"}:
+        letters = {each[2] for each in named if each}
+        if not letters >= set("ebd") and letters not in (set("abc"), set("abn")):
             continue
         if index == 0 or any(each and each[1] for each in named) or _ari_column(row) is not None:
             return index, row
@@ -142,18 +145,48 @@ def _find_header(table: Table) -> tuple[int, list[str]] | None:
     return None
 
 
+def _roles(table: Table, title: str, notes: list[str]) -> dict[str, str]:
+    """Which of e, b and d each letter of a table is. Under a / (t + b)^c, the values must show which is the power."""
+    letters: dict[str, list[float]] = defaultdict(list)
+    for column, name in enumerate(table.header):
+        if found := _coefficient(name):
+            letters[found[2]] += filter(None, map(table.to_number, table.texts(column)))
+    if set(letters) >= set("ebd"):
+        return {letter: letter for letter in "ebd"}
+    powers = [letter for letter, values in letters.items() if values and min(values) > 0.2 and max(values) < 1.6]
+    if len(powers) != 1 or powers == ["a"] or re.search(r"(?i)\b(t|tc|td|d) ?(\^|\*\*)", title):
+        raise InputError(
+            f"{table.name} does not settle which of {listed(letters)} is which. For I = b / (t + d)^e, with t in "
+            "minutes, name the columns e, b and d. No other equation can be read."
+        )
+    (offset,) = set(letters) - {"a", powers[0]}
+    notes.append(f"{Path(table.name).name} is read as I = a / (t + {offset})^{powers[0]}, with t in minutes.")
+    return {"a": "b", offset: "d", powers[0]: "e"}
+
+
+def _check_order(curves: pd.DataFrame, path: Path) -> None:
+    hourly = curves.assign(rain=intensity(curves.e.to_numpy(), curves.b.to_numpy(), curves.d.to_numpy(), 60))
+    change = hourly.sort_values("ari_yr").groupby([*PLACE, "series", "to_min"]).rain.agg(["first", "last"])
+    if (change["last"] < change["first"]).all():
+        raise InputError(
+            f"{path}: rarer storms have less rain everywhere, so its numbers cannot be ARIs in years. If they are "
+            "probabilities, write them as 1%, or say AEP (%) in a title or a heading."
+        )
+
+
 def _ari_column(header: Sequence[str]) -> int | None:
     return next((index for index, name in enumerate(header) if _ARI.fullmatch(column_key(name))), None)
 
 
-def _curve_columns(table: Table) -> list[_Columns]:
+def _curve_columns(table: Table, roles: dict[str, str], is_aep: bool) -> list[_Columns]:
     groups: dict[tuple[str, float | None], dict[str, int]] = defaultdict(dict)
     for index, name in enumerate(table.header):
         if re.search(r"_p\d$", name):
             raise InputError(
                 f"{table.name} has a column for each piece, such as {name}. Give coefficients.csv instead."
             )
-        if (found := _coefficient(name)) and groups[found[:2]].setdefault(found[2], index) != index:
+        found = _coefficient(name, is_aep)
+        if found and found[2] in roles and groups[found[:2]].setdefault(roles[found[2]], index) != index:
             raise InputError(f"{table.name} has two columns for {name.strip()!r}. Name each with its ARI and series.")
     for (_, ari), columns in groups.items():
         if "d" in columns and re.search(r"(?i)[(\[_ ]hr?[)\]]?$", name := table.header[columns["d"]]):
@@ -214,7 +247,9 @@ def _piece_ends(table: Table) -> list[tuple[float, float]]:
 
 def _read_sheet(whole: Table, header_row: int, header: list[str], path: Path, notes: list[str]) -> Iterator[tuple]:
     table = replace(whole.below(header_row), header=header)
-    groups, ari_column = _curve_columns(table), _ari_column(header)
+    title = " ".join(cell for row in whole.rows[:header_row] for cell in row)
+    is_aep = bool(PROBABILITY.search(title)) and not re.search(r"(?i)\b(ari|years?|return|recurrence)\b", title)
+    groups, ari_column = _curve_columns(table, _roles(table, title, notes), is_aep), _ari_column(header)
     filled = [any(not is_blank(table.cell(r, c)) for g in groups for c in g[2:]) for r in range(len(table.rows))]
     while filled and not filled[-1] and len(table.rows[len(filled) - 1]) == 1:
         filled.pop()  # A footnote.
@@ -222,7 +257,6 @@ def _read_sheet(whole: Table, header_row: int, header: list[str], path: Path, no
         notes.append(f"{path.name} has no coefficients on these lines: {listed(empty, 20)}.")
     table = table.take([row for row, has in enumerate(filled) if has])
 
-    title = " ".join(cell for row in whole.rows[:header_row] for cell in row)
     sheet = whole.name.removeprefix(str(path))
     series = _keywords(table, ("series", "time series", "series type"), _series, "PDS or AMS")
     titled = "" if any(series) or groups[0].series else _series(sheet, title, path.stem)
@@ -232,7 +266,11 @@ def _read_sheet(whole: Table, header_row: int, header: list[str], path: Path, no
     group_units = [_units(header[group.b], sheet, title) for group in groups]
     sources = _labels(table, ("source",))
     ends = _piece_ends(table)
-    for row, place in enumerate(_places(table)):
+    places = _places(table)
+    if not any(sources):  # zonefit's own tables have more columns, and a source.
+        unread = table.unread(ari_column, *(column for group in groups for column in group[2:]))
+        notes += [f"{path.name}{sheet}: {note}" for note in unread_note(unread)]
+    for row, place in enumerate(places):
         where = table.where(row)
         if not place[0] and not place[1]:
             raise InputError(f"{where}: the coefficients have no county. Write it on every row.")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from zonefit.config.section import AnyCase, Ascending, Duration, FilePath, Section, Several
+from zonefit.config.section import AnyCase, AnyFrequency, AnySite, Ascending, Duration, FilePath, Section, Several
 from zonefit.errors import InputError, did_you_mean
 from zonefit.units import Objective, Units, parse_duration
 
@@ -22,6 +22,13 @@ def _split(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
+def _pairs(value: Any) -> Any:
+    if isinstance(value, str) and not all("=" in item for item in _split(value)):
+        raise ValueError("Write names and values, such as a=b,c=d.")
+    pairs = (item.split("=", 1) for item in _split(value)) if isinstance(value, str) else None
+    return value if pairs is None else {name.strip(): text.strip() for name, text in pairs}
+
+
 def _ratios(value: Any) -> Any:
     pairs = value.items() if isinstance(value, dict) else (str(item).partition("=")[::2] for item in _split(value))
     try:
@@ -32,6 +39,8 @@ def _ratios(value: Any) -> Any:
 
 Choice = Annotated[T, AnyCase]
 Commas = Annotated[T, BeforeValidator(_split)]
+_Latitude = Annotated[float, Field(ge=-90, le=90)]
+_Longitude = Annotated[float, Field(ge=-180, le=180)]
 _Share = Annotated[float, Field(gt=0, le=1)]
 
 
@@ -58,7 +67,17 @@ class GaugeOptions(Section):
     absent: Choice[Literal["dry", "missing"]] | None = Field(
         None, description="What a step with no row is. Default: missing if the file lists its dry steps, else dry."
     )
-    keep_flagged: bool = Field(False, description="Use values that failed NCEI's quality checks.")
+    rows: Annotated[dict[str, str], BeforeValidator(_pairs)] = Field(
+        {}, description="Read only the rows with these values, such as element=PRCP."
+    )
+    flags: Annotated[dict[str, Choice[Literal["use", "missing", "total"]]], BeforeValidator(_pairs)] = Field(
+        {}, description="What the codes in a flag column mean: use, missing or total, such as 1=use,9=missing."
+    )
+    keep_flagged: bool = Field(False, description="Use values that are flagged as bad, or with an unknown code.")
+    zeros: Choice[Literal["dry", "missing"]] | None = Field(
+        None, description="Whether a year's maximum of zero is a year without rain, or a year without a record."
+    )
+    allow_implausible: bool = Field(False, description="Use maxima that would be refused as impossible.")
     only: Commas[Several[str]] = Field([], description="Analyse only these stations, by id or name.")
     join: bool = Field(False, description="Take all the files as parts of one gauge's record.")
 
@@ -83,7 +102,7 @@ class GaugeOptions(Section):
         description="How to fit; finite-sample is Kentucky's Gumbel. Default: lmoments, but moments for best-rmse, "
         "and mle for best-aic and duration-gev.",
     )
-    aris: Commas[Ascending[Annotated[float, Field(gt=1, le=10_000)]]] = Field(
+    aris: Commas[Ascending[Annotated[float, Field(gt=1, le=10_000), AnyFrequency]]] = Field(
         [2, 5, 10, 25, 50, 100, 500], min_length=1, description="Return periods in years."
     )
     limits: Choice[Limits] | None = Field(
@@ -117,7 +136,7 @@ class GaugeOptions(Section):
     compare: FilePath | None = Field(
         None, description="A results folder or a NOAA point export, to set beside the gauge."
     )
-    at: Commas[tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]] | None = Field(
+    at: Annotated[Commas[tuple[_Latitude, _Longitude]], AnySite] | None = Field(
         None, description="The gauge's LAT,LON, where its file has none; west is negative."
     )
     units: Choice[Units] | None = Field(None, description="Units to write. Default: the record's, or the run's.")
@@ -157,6 +176,9 @@ class GaugeOptions(Section):
             ),
             "Give ratios with `disaggregate ratios`, and only then.": bool(self.ratios)
             != (self.disaggregate == "ratios"),
+            "duration-gev cannot allow for dry years. Choose another distribution.": (
+                self.zeros == "dry" and self.distribution == "duration-gev"
+            ),
             "Group the stations by regions or by thiessen, not both.": bool(self.regions and self.thiessen),
         }
         for message in filter(faults.get, faults):

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from zonefit.config.gauges import GaugeJob
 from zonefit.config.section import (
     AnyCase,
+    AnyFrequency,
     Ascending,
     Count,
     DepthUnit,
@@ -36,13 +37,17 @@ class Grids(Section):
         default=None, description=f"A mirror laid out as `<url>/tx/tx2yr05ma.zip`. Unset: {NOAA_URL}."
     )
     folder: FilePath | None = Field(
-        default=None, description="Read .zip, .asc or .tif grids here, instead of downloading."
+        default=None, description="Read .zip, .asc, .tif or .nc grids here, instead of downloading."
     )
     sample: bool = Field(default=False, description="Use invented sample grids, which are not for design.")
     pattern: str | None = Field(
         default=None,
-        description="File names other than NOAA's, with `{duration}`, `{ari}` and optionally `{series}`, "
-        "`{volume}` and `*`. A duration without a unit is in minutes.",
+        description="File names other than NOAA's, with `{duration}`, `{ari}` (or `{aep}`) and optionally "
+        "`{series}`, `{volume}` and `*`. A duration without a unit is in minutes. Names inside zips count too.",
+    )
+    aep_unit: str | None = Field(default=None, description="What one of `{aep}` is, as `0.001%` or `1`. Unset: `%`.")
+    allow_implausible: bool = Field(
+        default=False, description="Warn of grids that seem impossible, such as in the wrong unit, and use them."
     )
     unit: DepthUnit | None = Field(
         default=None, description="Unit of the values. Unset: the unit that a GeoTIFF declares, else NOAA's `0.001in`."
@@ -65,6 +70,8 @@ class Grids(Section):
             raise ValueError("sample: true cannot go with url or folder. Remove one.")
         if not self.folder and (self.pattern or self.unit):
             raise ValueError("pattern and unit describe the files in grids.folder. Set folder, or remove them.")
+        if self.aep_unit and "{aep}" not in (self.pattern or ""):
+            raise ValueError("aep_unit describes {aep} in the pattern. Put that in the pattern, or remove aep_unit.")
         if self.url and not re.match(r"https?://[^/\s]+", self.url):
             raise ValueError(f"url {self.url!r} must start with http:// or https://. For local files, use folder.")
         return self
@@ -136,7 +143,7 @@ class Zoning(Section):
     durations: Ascending[Duration] = Field(
         default=_TO_12_HOURS, min_length=1, description="Durations that are zoned. With `design`, all that are fitted."
     )
-    aris: Ascending[Count] = Field(
+    aris: Ascending[Annotated[Count, AnyFrequency]] = Field(
         default=[2, 5, 10, 25, 50, 100],
         min_length=1,
         description="ARIs that are zoned, in years. With `design`, all that are fitted.",
@@ -174,7 +181,7 @@ class Fit(Section):
         default=[], description="Durations at which one e, b, d gives way to the next, such as `[1h]`."
     )
     durations: Ascending[Duration] = Field(default=_TO_72_HOURS, description="Durations fitted.")
-    aris: Ascending[Count] = Field(
+    aris: Ascending[Annotated[Count, AnyFrequency]] = Field(
         default=[2, 5, 10, 25, 50, 100, 500], min_length=1, description="ARIs fitted, in years."
     )
 

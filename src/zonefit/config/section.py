@@ -7,6 +7,8 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 from zonefit.errors import InputError
+from zonefit.frequencies import parse_frequency
+from zonefit.sites import parse_site
 from zonefit.units import depth_unit, format_duration, parse_duration
 
 T = TypeVar("T")
@@ -20,10 +22,10 @@ class Section(BaseModel):
     )
 
 
-def _checked_by(parse: Any) -> BeforeValidator:
+def _checked_by(parse: Any, only: type = object) -> BeforeValidator:
     def check(value: Any) -> Any:
         try:
-            return parse(str(value))
+            return parse(str(value)) if isinstance(value, only) else value
         except InputError as error:
             raise ValueError(str(error)) from None
 
@@ -49,6 +51,8 @@ def _path(value: Any) -> Any:
 
 
 FilePath = Annotated[str, BeforeValidator(_path), Field(min_length=1)]
+AnyFrequency = _checked_by(lambda text: parse_frequency(text).number, str)
+AnySite = _checked_by(parse_site, str)
 Duration = Annotated[float, _checked_by(parse_duration), PlainSerializer(format_duration)]
 DepthUnit = Annotated[str, _checked_by(depth_unit)]
 Count = Annotated[int, BeforeValidator(no_flag), Field(ge=1)]

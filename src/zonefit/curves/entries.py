@@ -6,8 +6,8 @@ import numpy as np
 
 from zonefit.curves.depths import DepthTable
 from zonefit.curves.equation import Floats
-from zonefit.curves.plausibility import implausibly_small, impossible
 from zonefit.errors import InputError, listed
+from zonefit.plausibility import implausibly_small, impossible, refused, vanishing
 from zonefit.tabular.rain_units import Unit
 from zonefit.units import Series, format_duration
 
@@ -39,22 +39,26 @@ class Entries:
                 f"{earlier:g}. Keep one, or tell the sites apart with a station column."
             )
 
-    def depth_table(self, given: Unit | None = None) -> DepthTable:
+    def depth_table(self, given: Unit | None = None, allow_implausible: bool = False) -> DepthTable:
         """The depth table. ``given`` is the user's unit, which wins over the file's."""
         notes = list(self.notes)
         aris, durations, values = self._grid(notes)
         unit = self._unit(given, durations, values, notes)
         depth = values * unit.inches * (durations / unit.per_min if unit.per_min else 1)
+        faults = []
         if aris.size > 1 and (depth[-1] < depth[0]).all():
-            raise InputError(
-                f"{self.where}: rarer storms have less rain, so the headings cannot be ARIs in years. "
+            faults.append(
+                "rarer storms have less rain, so the headings cannot be ARIs in years. "
                 "Write probabilities as 1% or 1/100."
             )
         for row, column in np.argwhere(impossible(depth, durations))[:1]:
-            raise InputError(
-                f"{self.where}: the {aris[row]:g}-year {format_duration(durations[column])} value, "
+            faults.append(
+                f"the {aris[row]:g}-year {format_duration(durations[column])} value, "
                 f"{values[row, column]:g} {unit}, is more than has ever been measured. Mend it, or give --unit."
             )
+        if vanishing(depth, durations):
+            faults.append(f"in '{unit}', its storms are hundreds of times too small. Mend its heading, or give --unit.")
+        notes += [f"Warning: {refused(f'{self.where}: {fault}', allow_implausible)}" for fault in faults]
         if implausibly_small(depth[0], durations):
             notes.append(f"Warning: in '{unit}', these storms are small even for a desert. Check the unit; see --unit.")
         notes += _rounding_notes(durations, values) + _order_notes(aris, durations, depth)

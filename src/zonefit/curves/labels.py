@@ -1,49 +1,31 @@
 """What the words around a table's numbers say: durations, ARIs and series."""
 
 import re
-import unicodedata
-from typing import NamedTuple
+from contextlib import suppress
 
 from zonefit.errors import InputError
+from zonefit.frequencies import NUMBER, PREFIX, Label, annual_years, frequency_label, plain_label
 from zonefit.tabular.rain_units import without_units
 from zonefit.tabular.reader import Table
 from zonefit.units import DAYS, HOURS, MINUTES, TIME_UNIT, Series, parse_duration
 
-_NUMBER = r"(\d[\d.,]*(?: \d{3}|e[-+]?\d+)?|\.\d+)"
-_PREFIX = r"(?:(?:t|tr|rp|ari|p|i|d|depth|intensity)[\s_=]*)?"
-_DURATION = re.compile(rf"{_PREFIX}{_NUMBER}[\s_-]*({TIME_UNIT})?")
-_ARI = re.compile(rf"{_PREFIX}(1\s*/\s*)?{_NUMBER}[\s_-]*(y|yrs?|years?|a|%|% ?aep)?")
-
-
-class Label(NamedTuple):
-    """A row's or column's number, and the unit written with it, if any."""
-
-    number: float
-    unit: str
-
-
-def _plain(cell: str) -> str:
-    """A label without case, a closing remark in brackets, or the marks that NOAA and spreadsheets put round it."""
-    dashed = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell[:80]).lower())
-    return re.sub(r"\s*[(\[].*", "", dashed).strip(" '\u2018\u2019:.")
+PROBABILITY = re.compile("aep|probab|exceed", re.IGNORECASE)
+_DURATION = re.compile(rf"{PREFIX}{NUMBER}[\s_-]*({TIME_UNIT})?")
 
 
 def duration_label(table: Table, cell: str) -> Label | None:
-    """``5-min:``, ``2 h`` or ``15`` as a label; None for other text."""
-    match = _DURATION.fullmatch(_plain(cell))
-    number = table.to_number(match[1]) if match else None
-    return Label(number, match[2] or "") if match and number else None
+    """``5-min:``, ``1 h 30 min`` or ``15`` as a label; None for other text."""
+    if match := _DURATION.fullmatch(text := plain_label(cell)):
+        number = table.to_number(match[1])
+        return Label(number, match[2] or "") if number else None
+    with suppress(InputError):
+        return Label(parse_duration(text), "min")
+    return None
 
 
 def ari_label(table: Table, cell: str) -> Label | None:
     """``100-yr``, ``T100``, ``'1/100``, ``1%`` or ``100`` as a label, in years if it has a unit; else None."""
-    match = _ARI.fullmatch(_plain(cell))
-    number = table.to_number(match[2]) if match else None
-    if not match or not number:
-        return None
-    if (match[3] or "").startswith("%"):
-        return Label(round(100 / number, 6), "aep")
-    return Label(number, "aep" if match[1] else "yr" if match[3] else "")
+    return frequency_label(cell, table.to_number)
 
 
 def time_unit(words: str) -> str:
@@ -75,12 +57,13 @@ def years_of(labels: list[Label], heading: str, name: str) -> list[float]:
     """ARIs in years. Under a heading that speaks of probability, bare numbers are annual exceedance probabilities."""
     bare = [label.number for label in labels if not label.unit]
     heading = heading.lower()
-    if not bare or not re.search("aep|probab|exceed", heading) or re.search(r"1\s*/\s*y", heading):
-        return [label.number for label in labels]
-    whole = 100 if re.search("%|pct|percent", heading) else 1
-    if max(bare) >= whole:
-        raise InputError(f"{name}: the AEP {max(bare):g} has no unit. Write AEPs as 1%, 0.01 or 1/100.")
-    return [label.number if label.unit else round(whole / label.number, 6) for label in labels]
+    if bare and PROBABILITY.search(heading) and not re.search(r"1\s*/\s*y", heading):
+        whole = 100 if re.search("%|pct|percent", heading) else 1
+        if max(bare) >= whole:
+            raise InputError(f"{name}: the AEP {max(bare):g} has no unit. Write AEPs as 1%, 0.01 or 1/100.")
+        labels = [label if label.unit else Label(round(whole / label.number, 6), "aep") for label in labels]
+    is_annual = any(label.unit == "aep" for label in labels)
+    return [annual_years(years) if unit == "ey" and is_annual else years for years, unit in labels]
 
 
 def stated_series(words: str) -> Series | None:

@@ -7,7 +7,7 @@ from zonefit.curves.labels import ari_label, duration_label, minutes_of, stated_
 from zonefit.curves.wide import Bound
 from zonefit.errors import InputError, listed
 from zonefit.tabular.rain_units import Unit, names_a_unit, parse_unit, stated_unit
-from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
+from zonefit.tabular.reader import HEADER_ROWS, Table, column_key, unread_note
 from zonefit.units import TIME_UNIT, format_duration
 
 _DURATION = re.compile(rf"(storm)?(duration|dur|tc)(in)?({TIME_UNIT})?|minutes|hours")
@@ -105,4 +105,7 @@ def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int]
     for key, durations in unmeasured.items():
         which = listed(map(format_duration, sorted(durations)), 12)
         found[key].notes.append(f"Warning: depths at {which} are derived from longer durations, not measured.")
+    is_own = table.find_column("source") is not None  # zonefit's depths.csv has more columns, and says so itself.
+    for entries in found.values():
+        entries.notes += [] if is_own else unread_note(table.unread(*columns))
     return list(found.values())

@@ -1,5 +1,7 @@
 """Depth tables from files: NOAA point exports, and plain tables of depth or intensity, wide or long."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +9,7 @@ from zonefit.curves.depths import DepthTable
 from zonefit.curves.long import read_long
 from zonefit.curves.wide import Bound, read_wide
 from zonefit.errors import InputError, NoDataError, did_you_mean, listed
+from zonefit.manifest import edit_warnings
 from zonefit.tabular.rain_units import parse_unit
 from zonefit.tabular.reader import Table, read_table
 from zonefit.units import Series
@@ -19,6 +22,7 @@ def read_depth_tables(
     series: Series | None = None,
     unit: str | None = None,
     bound: Bound | None = None,
+    allow_implausible: bool = False,
 ) -> list[DepthTable]:
     """The depth table of each site and series in a file, or in the depths.csv of a folder.
 
@@ -27,6 +31,7 @@ def read_depth_tables(
     station, series : keep only these. A table that does not say which series it is takes ``series`` as its own.
     unit : what the values are in, such as ``in`` or ``mm/h``. It wins over the file's headings.
     bound : read the ``lower`` or ``upper`` confidence bound in place of the estimates.
+    allow_implausible : warn of values that seem impossible, and do not refuse them.
     """
     path = Path(path)
     file = path / "depths.csv" if path.is_dir() else path
@@ -35,10 +40,20 @@ def read_depth_tables(
     rows = read_table(file)
     if path.is_dir() and len(rows.rows) == 1:
         raise NoDataError(f"{path} has no depths: its record could not be fitted. Its report.html says why.")
-    tables = depth_tables_in(rows, path.resolve().name if path.is_dir() else path.name, unit, bound)
+    tables = depth_tables_in(rows, path.resolve().name if path.is_dir() else path.name, unit, bound, allow_implausible)
+    edits = tuple(f"Warning: {text}" for text in edit_warnings(path, ["depths.csv", "coefficients.csv"]))
+    tables = [replace(table, notes=table.notes + edits) for table in tables]
     if station is not None:
         names = list(dict.fromkeys(table.name for table in tables))
-        tables = [table for table in tables if table.name.casefold() == station.strip().casefold()]
+        wanted = station.strip().casefold()
+        # A table's title is long, so words that only it has will do.
+        among = [
+            name
+            for name in names
+            if len(name) > 24 and re.search(rf"(?<!\w){re.escape(wanted)}(?!\w)", name.casefold())
+        ]
+        chosen = [name for name in names if name.casefold() == wanted] or among * (len(among) == 1)
+        tables = [table for table in tables if table.name in chosen]
         if not tables:
             raise InputError(
                 f"{file} has no station {station!r}; it has {listed(names)}.{did_you_mean(station, names)}"
@@ -51,7 +66,9 @@ def read_depth_tables(
     return tables
 
 
-def depth_tables_in(table: Table, name: str, unit: str | None = None, bound: Bound | None = None) -> list[DepthTable]:
+def depth_tables_in(
+    table: Table, name: str, unit: str | None = None, bound: Bound | None = None, allow_implausible: bool = False
+) -> list[DepthTable]:
     """As `read_depth_tables`, for text that is already split into cells. ``name`` names a table that names no site."""
     if any(row[0].startswith("ErrorMsg") for row in table.rows[:5]):
         reason = " ".join(cell for row in table.rows[:5] for cell in row).partition("ErrorMsg")[2].strip(" =';")
@@ -61,7 +78,15 @@ def depth_tables_in(table: Table, name: str, unit: str | None = None, bound: Bou
         )
     if any("Short Duration Rainfall" in " ".join(row) for row in table.rows[:12]):
         raise InputError(f"{table.name} is an ECCC IDF file. Give it to `zonefit gauge`, and then use its folder.")
-    found = read_long(table, name, bound) or list(filter(None, [read_wide(table, name, bound)]))
+    try:
+        found = read_long(table, name, bound)
+    except InputError:
+        found = []
+        with suppress(InputError):  # A worked example above a wide table can pass for the start of a long one.
+            found = [entries for entries in read_wide(table, name, bound) if len(entries.values) > 3]
+        if not found:
+            raise
+    found = found or read_wide(table, name, bound)
     if not found:
         raise InputError(
             f"{table.name} holds no table of rain by duration and ARI. Give a NOAA point export, a table with a row "
@@ -71,4 +96,4 @@ def depth_tables_in(table: Table, name: str, unit: str | None = None, bound: Bou
         if bound:
             entries.origin += f" ({bound} confidence bound)"
             entries.notes.append(f"Warning: these are the {bound} confidence bounds, not the estimates.")
-    return [entries.depth_table(parse_unit(unit) if unit else None) for entries in found]
+    return [entries.depth_table(parse_unit(unit) if unit else None, allow_implausible) for entries in found]

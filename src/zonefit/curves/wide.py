@@ -1,20 +1,19 @@
 """Tables with durations down the side and ARIs across, or the other way round. NOAA's point exports are such."""
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from zonefit.curves.blocks import BOUND, Parser, is_header, plain_blocks
 from zonefit.curves.entries import Entries
-from zonefit.curves.labels import Label, ari_label, duration_label, minutes_of, stated_series, years_of
+from zonefit.curves.labels import ari_label, duration_label, minutes_of, stated_series, years_of
 from zonefit.errors import InputError
+from zonefit.frequencies import Label
 from zonefit.tabular.numbers import is_blank, parse_number
 from zonefit.tabular.rain_units import names_a_unit, stated_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table
 
 Bound = Literal["lower", "upper"]
 
-_Parser = Callable[[Table, str], Label | None]
 _FACT = re.compile(
     r"(data type|time series type|project area|location name|station name|latitude|longitude|elevation|source|note"
     r"|site|warning)"
@@ -31,9 +30,24 @@ class _Header(NamedTuple):
     durations_down: bool
 
 
-def read_wide(table: Table, name: str, bound: Bound | None) -> Entries | None:
-    """The values of a wide table, or of its 90% ``bound``; None if the file holds no such table."""
-    table = _in_order(table)
+def read_wide(table: Table, name: str, bound: Bound | None) -> list[Entries]:
+    """The values of each wide table in a file, or of their 90% ``bound``."""
+    found = [(block, entries) for block in plain_blocks(table) if (entries := _read(block.table, name, bound))]
+    first = found[0][1] if found else None
+    for block, entries in found:
+        entries.notes += block.notes
+        if first and not entries.names_a_unit:
+            entries.unit, entries.names_a_unit, entries.site = (
+                first.unit,
+                first.names_a_unit,
+                entries.site or first.site,
+            )
+        if len(found) > 1:
+            entries.name, entries.where = block.title, f"{entries.where}, {block.title}"
+    return [entries for _, entries in found]
+
+
+def _read(table: Table, name: str, bound: Bound | None) -> Entries | None:
     top = range(min(len(table.rows), HEADER_ROWS))
     header = next(filter(None, (_header_at(table, row) for row in top)), None)
     if header is None:
@@ -63,24 +77,13 @@ def read_wide(table: Table, name: str, bound: Bound | None) -> Entries | None:
     heading = header.corner + (f" {above}" if re.search(r"(?i)duration|aep|probab", above) else "")
     durations = minutes_of(side if header.durations_down else header.labels, heading, table.name)
     aris = years_of(header.labels if header.durations_down else side, heading, table.name)
+    if not entries.series and all(label.unit == "ey" for label in (header.labels if header.durations_down else side)):
+        entries.series = "pds"
     for down, row in enumerate(rows):
         for across in range(len(header.labels)):
             ari, duration = (across, down) if header.durations_down else (down, across)
             entries.add(aris[ari], durations[duration], _value(table, row, across + 1), table.where(row))
     return entries
-
-
-def _in_order(table: Table) -> Table:
-    """Where a header names a duration column and ARIs with their unit, those columns alone, with durations first."""
-    for row, cells in enumerate(table.rows[:HEADER_ROWS] if table.delimiter != " " else []):
-        side = [column for column, cell in enumerate(cells) if re.match(r"(?i)(storm )?duration", cell)]
-        if len(side) == 1:
-            labels = {column: label for column, cell in enumerate(cells) if (label := ari_label(table, cell))}
-            if labels and all(label.unit for label in labels.values()) and [*side, *labels] != list(range(len(cells))):
-                under = range(row, len(table.rows))
-                kept = [[table.cell(each, column) for column in (*side, *labels)] for each in under]
-                return replace(table, rows=table.rows[:row] + kept)
-    return table
 
 
 def _text(table: Table, row: int) -> str:
@@ -103,7 +106,7 @@ def _holds_values(cells: list[str]) -> bool:
     return numbers > 0 and 2 * numbers >= len(filled)
 
 
-def _trailing(table: Table, cells: list[str], parse: _Parser) -> list[Label]:
+def _trailing(table: Table, cells: list[str], parse: Parser) -> list[Label]:
     labels: list[Label] = []
     for cell in reversed(cells):
         if (label := parse(table, cell)) is None:
@@ -116,7 +119,8 @@ def _header_at(table: Table, row: int) -> _Header | None:
     """The header in this row, if it ends in labels of one kind and values under a label of the other kind follow."""
     cells = table.rows[row]
     under = [each for each in table.rows[row + 1 : row + 5] if _holds_values(each)]
-    if not under:
+    between = table.rows[row + 1 : row + 5]
+    if not under or any(is_header(table, each) for each in between[: between.index(under[0]) + 1] if each != cells):
         return None
     found = []
     for durations_down, across, down in ((True, ari_label, duration_label), (False, duration_label, ari_label)):
@@ -149,18 +153,18 @@ def _blocks(table: Table, header: _Header) -> tuple[dict[str | None, list[int]],
     blocks: dict[str | None, list[int]] = {}
     texts, bound = [], None
     for row, cells in enumerate(table.rows):
-        is_header = cells == table.rows[header.row]
-        if row > header.row and not is_header and parse(table, cells[0]):
+        is_top = cells == table.rows[header.row]
+        if row > header.row and not is_top and parse(table, cells[0]):
             if len(cells) > len(header.labels) + 1:
                 raise InputError(f"{table.where(row)} has more values than the header has columns. Mend the row.")
             blocks.setdefault(bound, []).append(row)
             continue
         text = _text(table, row)
-        if row > header.row and not is_header and len(cells) > len(header.labels) and _holds_values(cells):
+        if row > header.row and not is_top and len(cells) > len(header.labels) and _holds_values(cells):
             kind = "a duration, such as 15m" if header.durations_down else "an ARI in years"
             raise InputError(f"{table.where(row)}: {cells[0][:40]!r} is not {kind}. Mend or remove the row.")
         texts.append(text)
-        named = re.search(r"(?i)\b(upper|lower)\W+bound(?!s)", text)
+        named = BOUND.search(text)
         if not _FACT.match(text) and (named or text.upper().endswith("FREQUENCY ESTIMATES")):
             bound = named[1].lower() if named else None
     return blocks, texts

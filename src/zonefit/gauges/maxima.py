@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from zonefit.config.gauges import GaugeOptions
-from zonefit.curves.plausibility import impossible
 from zonefit.errors import InputError, listed
+from zonefit.gauges.frequency.fits import FEWEST_YEARS
 from zonefit.gauges.reading.stamps import years_of
 from zonefit.gauges.records import MINUTE, Gauge, Maxima, Record, depth_text, length_text, outside, spans, time_within
 from zonefit.gauges.screening import warn_of_doubts, warn_of_table_falls
+from zonefit.plausibility import impossible, refused, vanishing
 from zonefit.units import format_duration
 
 DEFAULT_DURATIONS_MIN = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)
@@ -37,15 +38,34 @@ def maxima_of(gauge: Gauge, options: GaugeOptions) -> Maxima:
         warn_of_table_falls(maxima)
     maxima.warnings += refusals
     for row, column in np.argwhere(impossible(maxima.depth_in, durations))[:1]:
-        raise InputError(
+        fault = (
             f"{gauge.origin}: {depth_text(maxima.depth_in[row, column], gauge)} in "
             f"{format_duration(durations[column])} in {maxima.years[row]} is more than has ever been measured "
             "anywhere. Check --unit, --values and the file's code for missing data."
         )
+        maxima.warnings.append(refused(fault, options.allow_implausible))
+    if maxima.used.sum(axis=0).max() >= FEWEST_YEARS and vanishing(np.nan_to_num(maxima.used_in), durations):
+        fault = f"{gauge.origin}: its largest storms are hundreds of times too small. Check --unit."
+        maxima.warnings.append(refused(fault, options.allow_implausible))
+    _settle_zeros(maxima, options)
     warn_of_doubts(maxima)
     if options.correct_interval:
         _correct(maxima)
     return maxima
+
+
+def _settle_zeros(maxima: Maxima, options: GaugeOptions) -> None:
+    """Leaving out years that were truly dry raises every depth, so more than the odd one needs the user's word."""
+    zeros = (maxima.depth_in == 0) & ~(maxima.complete_pct < options.min_complete_pct)
+    count, wet = zeros.sum(axis=0), maxima.used.sum(axis=0)
+    if options.zeros == "dry" and zeros.any():
+        maxima.dry_years = count
+        maxima.notes.append(f"Up to {count.max()} years had no rain. Depths allow for that, by a mixed distribution.")
+    elif not options.zeros and ((wet >= FEWEST_YEARS) & (count > 1) & (10 * count >= count + wet)).any():
+        raise InputError(
+            f"{maxima.origin} has no rain at all in {listed(maxima.years[zeros.any(axis=1)])}. Give --zeros dry if "
+            "none fell, or --zeros missing if none was recorded."
+        )
 
 
 def window_sums(record: Record, duration_min: float) -> np.ndarray:
@@ -68,11 +88,11 @@ def _possible_durations(gauge: Gauge, options: GaugeOptions) -> tuple[np.ndarray
     else:
         steps = wanted / gauge.step_min if gauge.step_min else np.ones_like(wanted)
         possible = (np.abs(steps - steps.round()) < 1e-6) & (steps > 0.5)
-    refused = [each for each in wanted[~possible] if options.durations and not (options.disaggregate and each < 1440)]
+    lost = [each for each in wanted[~possible] if options.durations and not (options.disaggregate and each < 1440)]
     advice = "Choose other --durations, or derive short ones from 24-hour depths with --disaggregate."
     if not possible.any():
         raise InputError(f"{gauge.origin} cannot give {listed(map(format_duration, wanted))}: {reason}. {advice}")
-    return wanted[possible], [f"{listed(map(format_duration, refused))} refused: {reason}. {advice}"] * bool(refused)
+    return wanted[possible], [f"{listed(map(format_duration, lost))} refused: {reason}. {advice}"] * bool(lost)
 
 
 def _from_record(record: Record, durations: np.ndarray, options: GaugeOptions) -> Maxima:
@@ -123,7 +143,7 @@ def _from_record(record: Record, durations: np.ndarray, options: GaugeOptions) -
     for dropped, reason in (
         (is_short, f"under {options.min_complete_pct:g}% complete (--min-complete-pct)"),
         (is_coarse & ~is_short, "most of their rain is in totals longer than the duration"),
-        (~maxima.used & ~is_short & ~is_coarse, "no rain was recorded"),
+        (~maxima.used & ~is_short & ~is_coarse & (options.zeros != "dry"), "no rain was recorded"),
     ):
         if dropped.any():
             maxima.warnings.append(f"Years dropped, {reason}: {_years_text(maxima, dropped)}.")

@@ -88,6 +88,7 @@ class Maxima(Gauge):
     complete_pct : (Y, D) the share of the year that was recorded finely enough; NaN where a table does not say.
     used : (Y, D) whether the value enters the fits.
     total_in : (Y,) each year's rain, when the maxima came from a record.
+    dry_years : (D,) how many further years had no rain, when the user says that zeros are dry.
     """
 
     years: np.ndarray
@@ -96,11 +97,18 @@ class Maxima(Gauge):
     complete_pct: np.ndarray
     used: np.ndarray
     total_in: np.ndarray | None = None
+    dry_years: np.ndarray | None = None
 
     @property
     def used_in(self) -> np.ndarray:
         """(Y, D) the depths that are used, and NaN for the rest."""
         return np.where(self.used, self.depth_in, np.nan)
+
+    def wet_share(self, duration_min: float) -> float:
+        """The share of years that had any rain."""
+        at = self.durations_min == duration_min
+        wet = self.used[:, at].sum()
+        return 1.0 if self.dry_years is None or not wet else float(wet / (wet + self.dry_years[at].sum()))
 
     def sample(self, column: int) -> np.ndarray:
         return self.depth_in[self.used[:, column], column]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from zonefit.curves.plausibility import implausibly_small
 from zonefit.errors import listed
 from zonefit.gauges.records import Maxima, depth_text
+from zonefit.plausibility import implausibly_small
 from zonefit.units import format_duration
 
 _FEWEST_YEARS = 5  # Fewer do not show what is usual.

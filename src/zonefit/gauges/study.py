@@ -11,7 +11,7 @@ from zonefit.curves.depths import DepthTable
 from zonefit.curves.fitted import Curves, fit_curves
 from zonefit.errors import InputError, listed
 from zonefit.gauges.frequency.disaggregation import add_derived
-from zonefit.gauges.frequency.estimates import Estimates, at_site, curve_aris, warn_of_falls
+from zonefit.gauges.frequency.estimates import Estimates, at_site, curve_aris, require_depths, warn_of_falls
 from zonefit.gauges.maxima import maxima_of
 from zonefit.gauges.pooling.depths import Group, pool_largest, pool_regional
 from zonefit.gauges.pooling.groups import grouped, read_station_table
@@ -90,12 +90,15 @@ def study_of(paths: list[Path], options: GaugeOptions) -> GaugeStudy:
     for gauge in gauges:
         gauge.units = units
     members = grouped(gauges, regions, options)
+    if members and options.zeros == "dry":
+        raise InputError("--zeros dry is for one station at a time. Leave out the groups.")
     maxima = {gauge.station: maxima_of(gauge, options) for gauge in gauges}
     groups = [Group(name, [maxima.pop(station) for station in stations]) for name, stations in members.items()]
     pool = pool_largest if options.pool == "largest" else pool_regional
     found = [each for group in groups for each in pool(group, options)] + [
         at_site(each, options) for each in maxima.values()
     ]
+    require_depths(found, options)
     return GaugeStudy({each.maxima.station: _site(each, options) for each in found}, gauges, groups, options, units)
 
 

@@ -23,8 +23,17 @@ class Zipped(NamedTuple):
     beside: dict[str, bytes]
 
 
-def read_zipped_grid(path: Path) -> Zipped:
-    """The one grid in a zip, checked against its CRC, with its sidecars."""
+def member_names(path: Path) -> list[str]:
+    """The files in a zip; none if it is no zip."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return [name for name in archive.namelist() if not PurePosixPath(name).name.startswith(".")]
+    except (*DAMAGE, zipfile.BadZipFile, ValueError, NotImplementedError):
+        return []
+
+
+def read_zipped_grid(path: Path, member: str = "") -> Zipped:
+    """The named or the only grid in a zip, checked against its CRC, with its sidecars."""
     try:
         with zipfile.ZipFile(path) as archive:
             members = {
@@ -35,11 +44,12 @@ def read_zipped_grid(path: Path) -> Zipped:
             if any(info.header_offset < 0 for info in members.values()):
                 raise zipfile.BadZipFile("its directory is damaged")
             grids = [name for name in members if name.suffix in (".asc", ".tif", ".tiff")]
+            grids = [name for name in members if name == PurePosixPath(member.lower())] if member else grids
             grids = grids or [name for name, info in members.items() if _starts_as_a_grid(archive, info)]
             if len(grids) != 1:
                 raise InputError(
                     f"{path} must hold one ASCII grid or GeoTIFF, and holds {listed(members) or 'nothing'}. "
-                    "Unpack it, or fetch it again."
+                    "Unpack it, or fetch it again. For a zip of many grids, let grids.pattern fit their names."
                 )
             grid = members[grids[0]]
             beside = {end: info for end in SIDECARS if (info := members.get(grids[0].with_name(grids[0].stem + end)))}

@@ -17,7 +17,9 @@ from zonefit.grids.geotiff import geotiff_bytes
 from zonefit.grids.lattice import Lattice, common_lattice
 from zonefit.grids.noaa import GridKey, file_stem
 from zonefit.grids.reading import GridFile
-from zonefit.units import depth_unit, world_record_in
+from zonefit.grids.screening import faults_of, figures_of
+from zonefit.plausibility import refused
+from zonefit.units import depth_unit
 
 log = logging.getLogger(__name__)
 Row = dict[str, Any]
@@ -35,15 +37,18 @@ def convert_volume(
         first = by_key.setdefault(GridKey.of(grid), grid)
         if first["checksum"] != grid["checksum"]:
             raise InputError(
-                f"{first['path']} and {grid['path']} both hold the {GridKey.of(grid)} storm, with different values. "
-                "Keep one in the folder."
+                f"{first['origin']} and {grid['origin']} both hold the {GridKey.of(grid)} storm, with different "
+                "values. Keep one in the folder."
             )
-    warnings = "\n".join(_warnings(settings, list(by_key.values())))
+    is_allowed, override = settings.get("allow_implausible", False), "`grids: {allow_implausible: true}`"
+    doubts = [refused(fault, is_allowed, override) for fault in faults_of(by_key)]
+    warnings = "\n".join([*_warnings(settings, list(by_key.values())), *doubts])
     return [
         {
             name: grid[name]
             for name in (*GridKey._fields, "origin", "path", "sha256", "cached", "kind", "inches_per_value")
         }
+        | {"member": grid.get("member", "")}
         | asdict(lattice)
         | {"warnings": warnings if grid is grids[0] else ""}
         for grid in by_key.values()
@@ -51,13 +56,14 @@ def convert_volume(
 
 
 def _converted(volume: str, file: Row, cache: Path, unit: str | None, crs: str | None) -> Row:
-    path = Path(file["path"])
-    key = fingerprint(code_hash("grids"), file["sha256"], [sha256_of(beside) for beside in sidecars(path)], unit, crs)
+    path, member = Path(file["path"]), file.get("member", "")
+    beside = [sha256_of(each) for each in sidecars(path)]
+    key = fingerprint(code_hash("grids"), file["sha256"], beside, member, unit, crs)
     geotiff = cache / "geotiff" / f"{safe_name(file_stem(volume, GridKey.of(file)))}-{key}.tif"
     known = read_record(geotiff.with_suffix(".json.gz"))
     is_new = not (known and geotiff.is_file() and checksum(geotiff.read_bytes()) == known["checksum"])
     if is_new:
-        grid = GridFile(path, unit, crs).read()
+        grid = GridFile(path, unit, crs, member).read()
         if (greatest := float(grid.values.max())) <= 0:
             raise InputError(f"{path} holds nothing but nodata. Fetch or export it again.")
         content = geotiff_bytes(grid)
@@ -69,14 +75,13 @@ def _converted(volume: str, file: Row, cache: Path, unit: str | None, crs: str |
             "inches_per_value": grid.inches_per_value,
             "declared_unit": grid.header.unit,
             "declares_crs": bool(grid.header.lattice.crs),
-            "greatest_in": greatest * grid.inches_per_value,
-        }
+        } | figures_of(grid, greatest)
         write_record(geotiff.with_suffix(".json.gz"), known)
     return file | known | {"cached": geotiff.as_posix(), "is_new": is_new}
 
 
 def _warnings(settings: Mapping[str, Any], grids: list[Row]) -> Iterator[str]:
-    """Where a unit or a CRS is guessed, the config and a file disagree, or the depths suggest the wrong unit."""
+    """Where a unit or a CRS is guessed, or the config and a file disagree."""
     name, declared, crs = grids[0]["origin"], grids[0]["declared_unit"], grids[0]["lattice"]["crs"]
     if settings["pattern"] and not (settings["unit"] or declared):
         yield f"{name} declares no unit, so it is read as NOAA's thousandths of an inch. Set grids.unit to be sure."
@@ -87,10 +92,3 @@ def _warnings(settings: Mapping[str, Any], grids: list[Row]) -> Iterator[str]:
         yield f"{name} declares {crs_of(crs).name}, which is used in place of grids.crs."
     if not settings["crs"] and (bare := [grid["origin"] for grid in grids if not grid["declares_crs"]]):
         yield f"{len(bare)} zip(s) such as {bare[0]} hold no .prj, and are taken as NAD83. Set grids.crs to be sure."
-    for grid in grids:
-        if not 0.005 < grid["greatest_in"] / world_record_in(grid["duration_min"]) < 1.5:
-            yield (
-                f"The greatest depth in {grid['origin']} is {grid['greatest_in']:.3g} in, which is implausible for a "
-                f"{GridKey.of(grid)} storm. Check grids.unit."
-            )
-            break

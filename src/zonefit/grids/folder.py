@@ -2,10 +2,13 @@
 
 import re
 from collections import defaultdict
-from pathlib import Path
+from pathlib import Path, PurePath
+from typing import NamedTuple
 
 from zonefit.errors import InputError, listed
-from zonefit.grids import noaa
+from zonefit.frequencies import aep_share
+from zonefit.grids import cubes, noaa
+from zonefit.grids.archive import member_names
 from zonefit.grids.noaa import GridKey
 from zonefit.units import TIME_UNIT, parse_duration
 
@@ -15,19 +18,28 @@ _SERIES = re.compile(r"(?<![a-z])(?:pds|ams)(?![a-z])")
 _FIELDS = {
     "{duration}": rf"(?P<duration>{_NUMBER}(?:[-_ ]?(?:{TIME_UNIT}))?)",
     "{ari}": rf"(?P<ari>{_NUMBER})",
+    "{aep}": rf"(?P<aep>{_NUMBER})",
     "{series}": r"(?P<series>pds|ams)",
     "{volume}": r"(?P<volume>.+?)",
     "*": r".*?",
 }
 
-# Files by volume and storm. A storm has several when, say, a zip was unpacked beside itself.
-Listing = dict[str, dict[GridKey, list[Path]]]
+
+class Source(NamedTuple):
+    """A grid's file, and its name within a file that holds several."""
+
+    path: Path
+    member: str = ""
 
 
-def find_grids(folder: Path, pattern: str | None = None, series: str = "pds") -> Listing:
+# Grids by volume and storm. A storm has several when, say, a zip was unpacked beside itself.
+Listing = dict[str, dict[GridKey, list[Source]]]
+
+
+def find_grids(folder: Path, pattern: str | None = None, series: str = "pds", aep_unit: str | None = None) -> Listing:
     """The grids in a folder and below it, without NOAA's confidence bounds.
 
-    The text before a NOAA name's ARI is its volume. ``series`` is that of a pattern without ``{series}``.
+    The text before a NOAA name's ARI is its volume. ``series`` is that of a pattern without ``{series}`` or ``{aep}``.
     """
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder of grids. Paths are relative to the working folder.")
@@ -38,16 +50,33 @@ def find_grids(folder: Path, pattern: str | None = None, series: str = "pds") ->
         if not any(part.startswith((".", "__MACOSX")) for part in path.relative_to(folder).parts) and path.is_file()
     ]
     found: Listing = defaultdict(lambda: defaultdict(list))
-    for path in files:
-        name = path.relative_to(folder).as_posix() if "/" in (pattern or "") else path.name
-        is_grid = path.suffix.lower() in SUFFIXES or (pattern or "").lower().endswith(path.suffix.lower() or "/")
-        match = matcher.fullmatch(name if pattern else path.stem) if is_grid else None
-        if match and not (parts := match.groupdict()).get("bound") and float(parts["ari"]).is_integer():
-            kind = parts.get("series") or _series_of(path, folder, series if pattern else None)
+
+    def add(source: Source, volume: str, kind: str, ari: float, minutes: float) -> None:
+        volume = _SERIES.sub("", volume.lower()).strip("_- .") or "grids"
+        volume = re.sub(r'[/\\{}:*?"<>|]', "_", volume)  # It names files, and fills a wildcard.
+        if abs(ari - round(ari)) < 1e-4 * ari:
+            found[volume][GridKey(kind.lower(), round(ari), minutes)].append(source)
+
+    def add_named(source: Source, name: PurePath) -> bool:
+        is_grid = name.suffix.lower() in SUFFIXES or (pattern or "").lower().endswith(name.suffix.lower() or "/")
+        text = name.as_posix() if "/" in (pattern or "") else name.name if pattern else name.stem
+        match = matcher.fullmatch(text) if is_grid else None
+        if match and not (parts := match.groupdict()).get("bound"):
+            aep = float(parts.get("aep") or 0) * aep_share(aep_unit)
+            assumed = "ams" if aep else series if pattern else None
+            kind = parts.get("series") or _series_of(folder / name, folder, assumed)
             minutes = parse_duration(parts["duration"] + _unit_after(pattern))
-            volume = _SERIES.sub("", (parts.get("volume") or "").lower()).strip("_- .") or "grids"
-            volume = re.sub(r'[/\\{}:*?"<>|]', "_", volume)  # It names files, and fills a wildcard.
-            found[volume][GridKey(kind.lower(), int(float(parts["ari"])), minutes)].append(path)
+            add(source, parts.get("volume") or "", kind, 1 / aep if aep else float(parts.get("ari") or 0), minutes)
+        return bool(match)
+
+    for path in files:
+        name = path.relative_to(folder)
+        if not add_named(Source(path), name) and path.suffix.lower() == ".zip":
+            for member in member_names(path):
+                add_named(Source(path, member), name.parent / member)
+    for path in [] if found or pattern else [path for path in files if path.suffix.lower() in cubes.SUFFIXES]:
+        for member, ari, is_aep, minutes in cubes.storms_in(path):
+            add(Source(path, member), "", _series_of(path, folder, "ams" if is_aep else series), ari, minutes)
     if not found:
         raise InputError(
             f"{folder}: no file is named like {pattern or 'NOAA grids, such as tx100yr24ha.zip'}. It holds "
@@ -59,7 +88,7 @@ def find_grids(folder: Path, pattern: str | None = None, series: str = "pds") ->
 
 def sidecars(path: Path) -> list[Path]:
     """The files beside a grid that give its CRS, place, scale or mask."""
-    if path.suffix.lower() == ".zip":
+    if path.suffix.lower() in (".zip", *cubes.SUFFIXES):
         return []
     names = [
         path.with_suffix(kind) for end in (".prj", ".tfw", ".wld", f"{path.suffix}w") for kind in (end, end.upper())
@@ -82,10 +111,11 @@ def _series_of(path: Path, top: Path, assumed: str | None) -> str:
 def _compile(pattern: str) -> re.Pattern[str]:
     pieces = re.split(r"(\{[^{}]*\}|\*)", pattern)
     fields = [piece for piece in pieces[1::2] if piece != "*"]
-    if not {"{duration}", "{ari}"} <= set(fields) <= set(_FIELDS) or len(set(fields)) < len(fields):
+    is_whole = "{duration}" in fields and ("{ari}" in fields) != ("{aep}" in fields)
+    if not is_whole or not set(fields) <= set(_FIELDS) or len(set(fields)) < len(fields):
         raise InputError(
             f"grids.pattern {pattern!r} must hold {{duration}} and {{ari}} once each. "
-            "It may also hold {series}, {volume} and *."
+            "It may hold {aep} in place of {ari}, and also {series}, {volume} and *."
         )
     fields_here = _FIELDS | ({"{duration}": rf"(?P<duration>{_NUMBER})"} if _unit_after(pattern) else {})
     return re.compile("".join(fields_here.get(piece) or re.escape(piece) for piece in pieces), re.IGNORECASE)

@@ -19,6 +19,7 @@ from zonefit.geometry import checked_crs
 from zonefit.grids import noaa
 from zonefit.grids.archive import MOST_EXPANDED_BYTES, SIDECARS, TIFF_MARKS, read_zipped_grid
 from zonefit.grids.ascii import AsciiGrid
+from zonefit.grids.cubes import cube_grid
 from zonefit.grids.folder import sidecars
 from zonefit.grids.header import Header, UnusableGrid, header_of, standard_crs
 from zonefit.grids.lattice import Lattice
@@ -46,11 +47,15 @@ class Grid:
 
 @dataclass(frozen=True)
 class GridFile:
-    """A grid on disk. ``unit`` overrides the file's own; ``crs`` serves a file that has none."""
+    """A grid on disk. ``unit`` overrides the file's own; ``crs`` serves a file that has none.
+
+    ``member`` names the grid in a zip or a NetCDF file that holds several.
+    """
 
     path: Path
     unit: str | None = None
     crs: str | None = None
+    member: str = ""
 
     def lattice(self) -> Lattice:
         with self._open() as (header, _):
@@ -100,7 +105,9 @@ class GridFile:
                 yield header_of(dataset, None if dataset.crs else self._beside().get(".prj")), dataset
             return
         if mark.startswith(b"PK") or self.path.suffix.lower() == ".zip":
-            content, beside = read_zipped_grid(self.path)
+            content, beside = read_zipped_grid(self.path, self.member)
+        elif self.member:
+            content, beside = cube_grid(self.path, self.member), {}
         elif self.path.stat().st_size > MOST_EXPANDED_BYTES:
             raise UnusableGrid(f"it is over {MOST_EXPANDED_BYTES:,} bytes of text. Clip it to your regions")
         else:

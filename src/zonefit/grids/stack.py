@@ -26,15 +26,16 @@ def open_grids(
     unit: str | None = None,
     crs: str | None = None,
     volume: str | None = None,
+    aep_unit: str | None = None,
 ) -> xarray.DataArray:
     """Open a folder of rainfall grids as one lazy, dask-backed array.
 
     Parameters
     ----------
     folder
-        Holds .zip, .asc or .tif grids.
-    pattern, unit, crs
-        As ``grids.pattern``, ``grids.unit`` and ``grids.crs`` in the config.
+        Holds .zip, .asc, .tif or .nc grids.
+    pattern, unit, crs, aep_unit
+        As those keys of ``grids`` in the config.
     volume
         Which to open, such as ``"tx"``, where the folder holds several: volumes do not share a lattice.
 
@@ -44,16 +45,18 @@ def open_grids(
         Depth in inches, float32, by ``series``, ``ari`` (years), ``duration`` (minutes), ``y`` and ``x`` (cell
         centres, in ``attrs["crs"]``). Nodata, and a storm that has no file, are NaN.
     """
-    volumes = find_grids(Path(folder), pattern)
+    volumes = find_grids(Path(folder), pattern, aep_unit=aep_unit)
     name = volume or next(iter(volumes))
     if name not in volumes or (volume is None and len(volumes) > 1):
         raise InputError(
             f"{folder} holds the volumes {listed(volumes)}. Pass one as volume.{did_you_mean(name, volumes)}"
         )
-    for key, paths in volumes[name].items():
-        if len({path.stem for path in paths}) > 1:
-            raise InputError(f"{listed(paths)} all hold the {key} storm. Keep one in the folder.")
-    files = {key: GridFile(paths[0], unit, crs) for key, paths in volumes[name].items()}
+    for key, sources in volumes[name].items():
+        if len({Path(member or path).stem for path, member in sources}) > 1:
+            raise InputError(
+                f"{listed(path / member for path, member in sources)} all hold the {key} storm. Keep one in the folder."
+            )
+    files = {key: GridFile(first.path, unit, crs, first.member) for key, (first, *_) in volumes[name].items()}
     lattice = common_lattice({str(file.path): file.lattice() for file in files.values()})
     series, aris, durations = (sorted(set(values)) for values in zip(*files, strict=True))
     axes, shape = (

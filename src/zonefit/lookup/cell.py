@@ -1,7 +1,8 @@
 """The curve of the one grid cell under a site, fitted from the run's source grids."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -16,13 +17,20 @@ from zonefit.geometry import LONLAT
 from zonefit.grids.lattice import Lattice
 from zonefit.grids.reading import GridFile
 from zonefit.lookup.storm_error import interpolated
+from zonefit.manifest import InputFolder
 from zonefit.results import Results
 
 _MOST_THREADS = 4  # Each holds one unzipped grid.
 
 
 def cell_curves(
-    results: Results, region_id: str, at: tuple[float, float], series: str, aris_yr: Sequence[float], tc_min: float
+    results: Results,
+    folder: InputFolder,
+    region_id: str,
+    at: tuple[float, float],
+    series: str,
+    aris_yr: Sequence[float],
+    tc_min: float,
 ) -> tuple[pd.DataFrame, tuple[float, float]] | None:
     """The cell's coefficients and own intensity at a tc, laid out as coefficients.csv, and its centre; or None.
 
@@ -39,14 +47,14 @@ def cell_curves(
     shard = next(shard for shard in results.manifest["shards"] if region_id in shard["regions"])
     x, y, crs, centre = at[1], at[0], LONLAT, None
     for volume in shard["volumes"]:
-        entries = [grids[volume, *storm] for storm in storms]
-        lattice = _checked(results, entries[0]).lattice()
+        files = [partial(_checked, results, folder, grids[volume, *storm]) for storm in storms]
+        lattice = files[0]().lattice()
         rows, cols = lattice.locate([x], [y], crs)
         if centre is None:
             (x,), (y,), crs = *lattice.centres(rows, cols), lattice.crs
             lon, lat = lattice.lonlat(rows, cols)
             centre = float(lat[0]), float(lon[0])
-        depths_in = _depths_in(results, entries, lattice, int(rows[0]), int(cols[0]))
+        depths_in = _depths_in(files, lattice, int(rows[0]), int(cols[0]))
         if np.isfinite(depths_in).all():
             depths_in = depths_in.reshape(len(aris_yr), -1)
             objective, breaks = results.manifest["config"]["fit"]["objective"], results.breaks_min
@@ -57,24 +65,24 @@ def cell_curves(
     return None
 
 
-def _depths_in(results: Results, entries: list[dict[str, Any]], lattice: Lattice, row: int, col: int) -> Floats:
-    def depth_in(entry: dict[str, Any]) -> float:
-        return float(_checked(results, entry).read(slice(row, row + 1), slice(col, col + 1)).depths_in()[0, 0])
+def _depths_in(files: Sequence[Callable[[], GridFile]], lattice: Lattice, row: int, col: int) -> Floats:
+    def depth_in(file: Callable[[], GridFile]) -> float:
+        return float(file().read(slice(row, row + 1), slice(col, col + 1)).depths_in()[0, 0])
 
-    if not (0 <= row < lattice.nrows and 0 <= col < lattice.ncols) or np.isnan(first := depth_in(entries[0])):
+    if not (0 <= row < lattice.nrows and 0 <= col < lattice.ncols) or np.isnan(first := depth_in(files[0])):
         return np.array([np.nan])
     with ThreadPoolExecutor(_MOST_THREADS) as pool:
-        return np.array([first, *pool.map(depth_in, entries[1:])])
+        return np.array([first, *pool.map(depth_in, files[1:])])
 
 
-def _checked(results: Results, entry: dict[str, Any]) -> GridFile:
-    path = (results.folder.resolve() / results.manifest["workdir"] / entry["path"]).resolve()
+def _checked(results: Results, folder: InputFolder, entry: dict[str, Any]) -> GridFile:
+    path = folder.find(entry) or (results.folder.resolve() / results.manifest["workdir"] / entry["path"]).resolve()
     if not path.is_file():
         raise InputError(
-            f"--cell reads the run's source grids, and {path} is missing. Use the results where they were made, or "
+            f"--cell reads the run's source grids, and {path} is missing. Give their folder with --grids, or "
             "run the pipeline again."
         )
     if sha256_of(path) != entry["sha256"]:
         raise InputError(f"{path} has changed since {results.folder} was made from it. Run the pipeline again.")
     settings = results.manifest["config"]["grids"]
-    return GridFile(path, settings["unit"], settings["crs"])
+    return GridFile(path, settings["unit"], settings["crs"], entry.get("member", ""))

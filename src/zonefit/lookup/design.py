@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from zonefit.curves.equation import Floats, intensity, piece_at, significant
 from zonefit.errors import InputError, listed
-from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Units, readable_duration
+from zonefit.frequencies import parse_frequency
+from zonefit.units import FROM_INCHES, INTENSITY_UNIT, METRES, Series, Units, readable_duration
 
 SERIES_NAMES = {"pds": "Partial duration (PDS)", "ams": "Annual maximum (AMS)"}
 AEP_RULES = {"pds": "AEP = 1 - exp(-1 / ARI)", "ams": "AEP = 1 / ARI"}
@@ -22,16 +23,18 @@ FLOW_RULES = {
 }
 HECTARES_PER_ACRE = 0.40468564224
 LARGEST_AREA_AC = 200
+_SERIES_AGREE_YR = 10  # From here on, their depths are within about 1%.
 LARGE_AREA = "The rational method is meant for small catchments, commonly up to 200 acres (81 ha)."
 
-_ACRES_PER = {
+ACRES_PER = {
     r"ac|acres?": 1.0,
     r"ha|hectares?": 1 / HECTARES_PER_ACRE,
-    r"km2|sqkm": 100 / HECTARES_PER_ACRE,
-    r"m2|sqm": 1e-4 / HECTARES_PER_ACRE,
-    r"mi2|sqmi": 640.0,
-    r"ft2|sqft|sf": 1 / 43560,
+    rf"km2|sq(?:uare)?(?:km|kilo{METRES})": 100 / HECTARES_PER_ACRE,
+    rf"m2|sq(?:uare)?(?:m|{METRES})": 1e-4 / HECTARES_PER_ACRE,
+    r"mi2|sq(?:uare)?(?:mi|miles?)": 640.0,
+    r"ft2|sq(?:uare)?(?:ft|feet)|sf": 1 / 43560,
 }
+AREA_UNITS = "|".join(ACRES_PER)
 
 
 def aep_pct(ari_yr: ArrayLike, series: ArrayLike) -> Floats:
@@ -56,9 +59,13 @@ def outside_warning(shortest_min: float, longest_min: float) -> str:
 
 def parse_area(value: str | float, units: Units) -> float:
     """Acres in an area such as ``12ac`` or ``0.5 km2``. A bare number is acres, or hectares in SI."""
-    text = re.sub(r"[\s^]", "", str(value).lower().replace("\N{SUPERSCRIPT TWO}", "2"))
+    text = re.sub(
+        r"[\s^]|(?<=[a-z])\.|(?<=\d),(?=\d{3}(?:,\d{3})*\s*(?:s|ft))",
+        "",
+        str(value).lower().replace("\N{SUPERSCRIPT TWO}", "2"),
+    )
     if match := re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)([a-z]+2?)?", text):
-        for pattern, acres in _ACRES_PER.items():
+        for pattern, acres in ACRES_PER.items():
             if re.fullmatch(pattern, match[2] or AREA_UNIT[units]) and 0 < float(match[1]) * acres < math.inf:
                 return float(match[1]) * acres
     raise InputError(f"{value!r} is not an area. Write a positive number and ac, ha, km2, mi2, m2 or ft2, as 12ac.")
@@ -78,6 +85,18 @@ def chosen(name: str, value: str | None, choices: Any) -> Any:
     if value is not None and str(value).lower() not in choices:
         raise InputError(f"{name} cannot be {value!r}. Choose from {listed(choices)}.")
     return value and str(value).lower()
+
+
+def asked_storm(ari: str | float | None, series: Series | None) -> tuple[float | None, Series | None]:
+    """The ARI and series of a typed frequency. A common storm's AEP is 1 / ARI only in the annual maximum series."""
+    if ari is None:
+        return None, series
+    years, unit = parse_frequency(ari)
+    if unit != "aep" or years >= _SERIES_AGREE_YR:
+        return years, series
+    if series == "pds":
+        raise InputError(f"An AEP of {ari} is not the {years:g}-year storm of the PDS. Give --series ams, or years.")
+    return years, "ams"
 
 
 def of_aris(curves: pd.DataFrame, ari: float | None) -> pd.DataFrame:

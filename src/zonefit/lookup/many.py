@@ -18,6 +18,8 @@ from zonefit.lookup.single import ZONE_COLUMNS, Lookup
 from zonefit.lookup.site_list import SiteList
 from zonefit.lookup.storm_error import storm_errors
 from zonefit.results import Results
+from zonefit.tabular.reader import unread_note
+from zonefit.tabular.writer import formula_warning
 from zonefit.units import INTENSITY_UNIT, Series, Units, parse_duration
 
 
@@ -28,25 +30,28 @@ def lookup_sites(
     tc: str | float | None = None,
     series: Series | None = None,
     units: Units | None = None,
-    ari: float | None = None,
+    ari: str | float | None = None,
     runoff: float | None = None,
     area: str | float | None = None,
+    crs: str | None = None,
 ) -> Lookup:
     """The intensities of many sites: a row for each site and ARI, in the order given.
 
-    ``sites`` is a table with lat and lon, or county and zone, and optionally site, tc, runoff and area. A row's own
-    value comes before the argument of that name; the arguments are those of `lookup_intensity`. A site that cannot be
-    answered keeps one row, with no intensity, and the reason in ``note``.
+    ``sites`` is a table with lat and lon, or county and zone, and optionally site, tc, ari, runoff and area. A row's
+    own value comes before the argument of that name; the arguments are those of `lookup_intensity`, and ``crs`` is that
+    of eastings and northings. A site that cannot be answered keeps one row, with the reason in ``note``.
     """
     results = results if isinstance(results, Results) else Results(Path(results))
     units = design.chosen("units", units, INTENSITY_UNIT) or results.units
-    curves = _curves(results, design.chosen("series", series, design.SERIES_NAMES), ari)
+    ari, series = design.asked_storm(ari, design.chosen("series", series, design.SERIES_NAMES))
+    curves = _curves(results, series)
     series, given = curves.series.iloc[0], site_list.read_sites(sites)
-    lat, lon = given.coordinates()
+    aris = _aris(given, curves, ari)
+    lat, lon = given.coordinates(crs)
     zones = _zones(results, given, lat, lon)
     tc_min = _tc_min(given, tc)
     # Not "area" alone: a list may well have such a column, of districts, and want no flows.
-    has_flow = (runoff, area) != (None, None) or any(given.texts(*site_list.RUNOFF))
+    has_flow = (runoff, area) != (None, None) or _has_runoff(given)
     if has_flow:
         c, area_ac = _catchments(given, runoff, area, units)
 
@@ -54,10 +59,11 @@ def lookup_sites(
     counts = np.bincount(curves.zone_row, minlength=len(results.audit) + 1) // pieces  # The last serves the row -1.
     for row in np.flatnonzero((zones >= 0) & (counts[zones] == 0)).tolist():
         given.problems[row].append(f"Its zone has no {series.upper()} curves. Choose the other series.")
-    answered = (counts[zones] > 0) & np.isfinite(tc_min)
-    repeats = np.where(answered, counts[zones], 1)
+    answered = (counts[zones] > 0) & np.isfinite(tc_min) & ~np.isnan(aris)
+    repeats = np.where(answered & np.isinf(aris), counts[zones], 1)
     site = np.repeat(np.arange(len(zones)), repeats)
     nth = np.arange(len(site)) - (repeats.cumsum() - repeats)[site]
+    nth += np.where(np.isfinite(aris), np.searchsorted(np.unique(curves.ari_yr), aris), 0)[site]
     first = ((counts.cumsum() - counts)[zones[site]] + nth) * pieces
     curve = np.where(answered[site], first + piece_at(results.breaks_min, tc_min[site]), -1)
 
@@ -87,6 +93,7 @@ def lookup_sites(
         f"I = b / (tc + d)^e in {INTENSITY_UNIT[units]}",
         *[design.FLOW_RULES[units]] * has_flow,
         design_error_meaning(results),
+        *unread_note(given.table.unread()),
     ]
     kinds = {"no intensity": ~answered, "a tc outside the fitted durations": answered & extrapolated}
     if has_flow:
@@ -96,16 +103,17 @@ def lookup_sites(
         for kind, which in kinds.items()
         if which.any()
     ]
+    warnings += formula_warning(names) + results.edits()
     return Lookup(pd.DataFrame(columns, copy=False), notes, warnings)
 
 
-def _curves(results: Results, series: Series | None, ari: float | None) -> pd.DataFrame:
+def _curves(results: Results, series: Series | None) -> pd.DataFrame:
     """The curves of one series, in the order of ``zone_row``, which is their zone's row in the audit."""
     table, keys = results.coefficients, ["region_id", "zone"]
     held = [name for name in results.manifest["config"]["series"] if (table.series == name).any()]
     if series and series not in held:
         raise NoDataError(f"{results.folder} has no {series} series. It has {listed(held)}.")
-    curves = design.of_aris(table[table.series == (series or held[0])], ari)
+    curves = table[table.series == (series or held[0])]
     rows = results.audit.set_index(keys).index.get_indexer(curves.set_index(keys).index)
     return curves.assign(zone_row=rows).sort_values(["zone_row", "ari_yr"], kind="stable", ignore_index=True)
 
@@ -135,8 +143,28 @@ def _zones(results: Results, given: SiteList, lat: Floats, lon: Floats) -> NDArr
     return zones
 
 
+def _aris(given: SiteList, curves: pd.DataFrame, ari: float | None) -> Floats:
+    """Each site's ARI: infinite for all of them, and NaN for one that has no curve."""
+    series = curves.series.iloc[0]
+    if others := {cell.lower() for cell in given.texts("series")} - {"", series}:
+        raise InputError(
+            f"{given.table.name} has the series {listed(sorted(others))}, and this lookup is of {series}. "
+            "Give --series, with a file for each series."
+        )
+
+    def held(text: str | float) -> float:
+        return float(design.of_aris(curves, design.asked_storm(text, series)[0]).ari_yr.iloc[0])
+
+    return given.values(site_list.ARI, held, math.inf if ari is None else held(ari))
+
+
+def _has_runoff(given: SiteList) -> bool:
+    column = given.column(site_list.RUNOFF)
+    return column is not None and any(given.table.texts(column))
+
+
 def _tc_min(given: SiteList, tc: str | float | None) -> Floats:
-    if tc is None and given.table.find_column(*site_list.TC) is None:
+    if tc is None and given.column(site_list.TC) is None:
         raise InputError(f"{given.table.name} has no column tc. Add one, or give every site's with --tc.")
     found = given.values(site_list.TC, parse_duration, math.inf if tc is None else parse_duration(tc))
     for row in np.flatnonzero(np.isinf(found)):

@@ -13,6 +13,7 @@ from zonefit.lookup.borders import neighbours
 from zonefit.lookup.notes import cautions, design_error, design_error_meaning
 from zonefit.lookup.stations import is_gauge_folder, station_curves
 from zonefit.lookup.storm_error import storm_errors
+from zonefit.manifest import InputFolder
 from zonefit.regions.names import region_label
 from zonefit.results import Results
 from zonefit.units import FROM_INCHES, INTENSITY_UNIT, Series, Units, parse_duration
@@ -50,10 +51,11 @@ def lookup_intensity(
     station: str | None = None,
     series: Series | None = None,
     units: Units | None = None,
-    ari: float | None = None,
+    ari: str | float | None = None,
     runoff: float | None = None,
     area: str | float | None = None,
     cell: bool = False,
+    grids: str | PathLike[str] | None = None,
 ) -> Lookup:
     """The intensity at one time of concentration, for each ARI.
 
@@ -62,12 +64,17 @@ def lookup_intensity(
     results : the folder of a run, or of ``zonefit gauge``.
     tc : minutes, or text such as ``"1.5h"``.
     county, zone, at, station : where; a county with its zone, a latitude and longitude, or a gauge's station.
-    series, units, ari : by default the first series that the zone has, the results' units, and every ARI.
+    series, units, ari : by default the first series that the zone has, the results' units, and every ARI. An ARI
+        is years, or text such as ``"1%"``.
     runoff, area : for peak flow by the rational method. An area is text such as ``"12ac"``, or acres (hectares in SI).
     cell : with ``at``, also fit the one grid cell under the site. This reads the run's source grids.
+    grids : a folder that holds those grids, if they are not where the run read them.
     """
     tc_min = parse_duration(tc)
     series, units = design.chosen("series", series, design.SERIES_NAMES), design.chosen("units", units, INTENSITY_UNIT)
+    ari, series = design.asked_storm(ari, series)
+    if grids and not cell:
+        raise InputError("--grids says where the grids of --cell are. Give --cell, or leave it out.")
     if (runoff is None) != (area is None):
         raise InputError("Peak flow needs both a runoff coefficient and an area. Give --runoff and --area.")
     if not isinstance(results, Results) and is_gauge_folder(Path(results)):
@@ -112,7 +119,8 @@ def lookup_intensity(
         notes.insert(1, f"Site: {at[0]:.9g},{at[1]:.9g}")
         warnings += _border_warnings(results, at, int(row.name), answer.table, units)
         if cell:
-            _add_cell(results, at, answer, units)
+            _add_cell(results, at, answer, units, Path(grids) if grids else None)
+    warnings += results.edits() if isinstance(results, Results) else []
     return answer
 
 
@@ -164,11 +172,12 @@ def _border_warnings(
     return found
 
 
-def _add_cell(results: Results, at: tuple[float, float], answer: Lookup, units: Units) -> None:
+def _add_cell(results: Results, at: tuple[float, float], answer: Lookup, units: Units, grids: Path | None) -> None:
     from zonefit.lookup.cell import cell_curves
 
     table = answer.table
-    found = cell_curves(results, table.region_id[0], at, table.series[0], table.ari_yr.tolist(), table.tc_min[0])
+    storms = table.series[0], table.ari_yr.tolist(), table.tc_min[0]
+    found = cell_curves(results, InputFolder(grids), table.region_id[0], at, *storms)
     if found is None:
         answer.warnings.append("The source has no data in the cell under this site, so only the zone's curves show.")
         return

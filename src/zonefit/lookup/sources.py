@@ -24,6 +24,7 @@ def open_depth_table(
     unit: str | None = None,
     bound: Bound | None = None,
     url: str | None = None,
+    allow_implausible: bool = False,
 ) -> DepthTable:
     """The depth table of one site.
 
@@ -45,11 +46,13 @@ def open_depth_table(
         refuse_options("a results folder", station=station, unit=unit, bound=bound, url=url)
         results = open_results(source)
         return zone_depth_table(results, results.zone(county=county, zone=zone, at=at), series)
-    tables = read_depth_tables(source, station=station, series=series, unit=unit, bound=bound)
+    tables = read_depth_tables(
+        source, station=station, series=series, unit=unit, bound=bound, allow_implausible=allow_implausible
+    )
     refuse_options(f"{source}, which is not a results folder", county=county, zone=zone, at=at, url=url)
     names = list(dict.fromkeys(table.name for table in tables))
     if len(names) > 1:
-        raise InputError(f"{source} holds {len(names)} sites. Choose one with --station: {listed(names)}.")
+        raise InputError(f"{source} holds {len(names)} sites or tables. Choose one with --station: {listed(names)}.")
     if len(tables) > 1:
         raise InputError(f"{source} holds more than one series. Choose with --series pds or --series ams.")
     return tables[0]
@@ -91,6 +94,6 @@ def holds_zones(source: Path | str) -> bool:
 
 def refuse_options(source: str, **options: object) -> None:
     """Raise InputError if any of these options is given: none of them applies to ``source``."""
-    given = [f"--{name}" for name, value in options.items() if value is not None]
+    given = [f"--{name.replace('_', '-')}" for name, value in options.items() if value is not None]
     if given:
         raise InputError(f"{listed(given)} cannot be used with {source}. Leave {'them' if given[1:] else 'it'} out.")

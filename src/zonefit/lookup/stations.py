@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from zonefit.errors import InputError, NoDataError, did_you_mean, listed
-from zonefit.manifest import read_manifest
+from zonefit.manifest import edit_warnings, read_manifest
 from zonefit.tabular.reader import read_table
 from zonefit.units import Series
 
@@ -41,4 +41,4 @@ def station_curves(folder: Path, station: str | None, series: Series | None) -> 
         raise NoDataError(f"{folder} has no {series} series for {curves.station.iloc[0]}. It has {listed(held)}.")
     others = tuple(f"{name}: " for name in names if name != curves.station.iloc[0])
     warnings = [text for text in read_manifest(folder).get("warnings", []) if not text.startswith(others)]
-    return curves[curves.series == (series or held[0])], warnings
+    return curves[curves.series == (series or held[0])], warnings + edit_warnings(folder, [path.name])

@@ -19,8 +19,9 @@ def zone_depth_table(results: Results, zone: pd.Series, series: Series | None) -
     ]
     if results.fitted_durations_min:
         notes += [f"Design error: {design_error(zone)}", design_error_meaning(results)]
-    notes += [f"Warning: {caution}" for caution in cautions(zone["flags"], zone)]
-    return replace(results.depth_table(zone, series), notes=tuple(notes))
+    table = results.depth_table(zone, series)
+    notes += [f"Warning: {caution}" for caution in cautions(zone["flags"], zone) + results.edits()]
+    return replace(table, notes=tuple(notes))
 
 
 def zone_curves(results: Results, zone: pd.Series, series: Series | None) -> Curves:

@@ -1,7 +1,6 @@
 """Which volumes and files each part needs, and what cannot be covered."""
 
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 
 from zonefit.cache import cache_folder
@@ -14,6 +13,7 @@ from zonefit.grids.noaa import GridKey, needed_keys
 from zonefit.pipeline.choose_regions import STATELESS, Selection
 from zonefit.pipeline.plan import Part, Plan
 from zonefit.regions.counties import COUNTY_CRS, county_outlines, state_bounds, states_near
+from zonefit.regions.sizes import check_region_sizes, lattice_of
 from zonefit.units import format_duration
 
 Available = dict[str, list[dict[str, Any]]]
@@ -45,6 +45,10 @@ def choose_grids(plan: Plan, selection: Selection, listing: Listing | None) -> N
             refusals.append(str(error))
             what = listed(region.name for region in regions) if name == STATELESS else name
             plan.not_covered.append({"what": what, "why": str(error)})
+        else:
+            if selection.boundaries and not config.grids.sample:
+                own = listing[wanted[name][0]] if listing else None
+                check_region_sizes(selection.boundaries, [region.id for region in regions], own, config.grids.crs)
     if not plan.parts:
         raise NoDataError(refusals[0])
     for name in sorted({name for part in plan.parts.values() for name in part.volumes}):
@@ -84,11 +88,7 @@ def _divide_by_set(config: Config, selection: Selection, wanted: dict[str, list[
     for part, volumes in list(wanted.items()):
         if len(volumes) < 2 or volume_of.get(part) == volumes[0]:
             continue
-        from zonefit.grids.reading import GridFile
-
-        lattices = {
-            name: GridFile(next(iter(listing[name].values()))[0], crs=config.grids.crs).lattice() for name in volumes
-        }
+        lattices = {name: lattice_of(listing[name], config.grids.crs) for name in volumes}
         given = selection.boundaries
         outlines = {area.id: area.outline for area in given.areas} if given else county_outlines([part])
         del wanted[part]
@@ -142,16 +142,19 @@ def _example_name(volume: str, key: GridKey) -> str:
 def _in_folder(listing: Listing, volumes: list[str], needed: list[GridKey]) -> Available:
     """Files are hashed on every run, since a new file can have an old date."""
 
-    def source(entry: tuple[GridKey, Path]) -> dict[str, Any]:
-        key, path = entry
-        sha256, *beside = map(sha256_of, [path, *sidecars(path)])
-        return key._asdict() | {"origin": path.as_posix(), "path": path.as_posix(), "sha256": sha256, "beside": beside}
-
+    wanted = {name: [(key, *one) for key in needed for one in listing[name].get(key, [])] for name in volumes}
+    paths = list({path for own in wanted.values() for _, path, _ in own})
     with ThreadPoolExecutor(4) as pool:
-        return {
-            name: list(pool.map(source, [(key, path) for key in needed for path in listing[name].get(key, [])]))
-            for name in volumes
-        }
+        hashes = dict(zip(paths, pool.map(lambda p: list(map(sha256_of, [p, *sidecars(p)])), paths), strict=True))
+    return {
+        name: [
+            key._asdict()
+            | {"origin": (path / member).as_posix(), "path": path.as_posix(), "member": member}
+            | {"sha256": hashes[path][0], "beside": hashes[path][1:]}
+            for key, path, member in own
+        ]
+        for name, own in wanted.items()
+    }
 
 
 def _on_server(plan: Plan, volumes: list[str], needed: list[GridKey]) -> Available:

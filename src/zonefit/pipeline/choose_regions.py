@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar
 
 from zonefit.config.schema import Config
-from zonefit.errors import InputError, listed
+from zonefit.errors import InputError
 from zonefit.grids import sample
 from zonefit.regions.counties import COUNTY_CRS, county_names, county_outlines, state_bounds, states_near
 from zonefit.regions.names import RegionFinder, RegionGoal, RegionName
+from zonefit.tabular.writer import formula_warning
 
 if TYPE_CHECKING:
     from zonefit.regions.boundaries import Boundaries
@@ -58,10 +59,7 @@ def choose_regions(config: Config, *, by_state: bool) -> Selection:
                 custom=custom.get(region.id),
             )
         )
-    if risky := [region.name for region in chosen if region.name.startswith(("=", "+", "-", "@"))]:
-        selection.warnings.append(
-            f"A spreadsheet may take these names in the CSV files for formulas: {listed(risky)}. Import them as text."
-        )
+    selection.warnings += formula_warning(region.name for region in chosen)
     return selection
 
 

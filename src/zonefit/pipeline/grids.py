@@ -50,7 +50,7 @@ def make_sample(files: list[dict[str, Any]], out: Path, *, cache: Path) -> list[
 
 
 def _entry(key: GridKey, origin: str, path: Path) -> dict[str, Any]:
-    return key._asdict() | {"origin": origin, "path": path.as_posix(), "sha256": sha256_of(path)}
+    return key._asdict() | {"origin": origin, "path": path.as_posix(), "member": "", "sha256": sha256_of(path)}
 
 
 @validate_call
@@ -66,7 +66,8 @@ def convert_grids(
     """Write a folder of GeoTIFFs, linked to the cache's, and its list ``out``.
 
     ``files`` is a list of downloads, or rows like its own. ``reading`` holds the config's ``unit``,
-    ``crs`` and ``pattern``. Unless the volume ``is_needed``, an odd file is no error: the list says why it is empty.
+    ``crs``, ``pattern`` and ``allow_implausible``. Unless the volume ``is_needed``, an odd file is no error: the list
+    says why it is empty.
     """
     from zonefit.grids.conversion import convert_volume
 

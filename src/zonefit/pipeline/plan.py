@@ -11,7 +11,7 @@ from zonefit import __version__
 from zonefit.config.schema import Config
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.sample import VOLUME
-from zonefit.manifest import format_version, without_password
+from zonefit.manifest import for_format_1, format_version, without_password
 from zonefit.regions.names import RegionGoal
 
 
@@ -59,9 +59,6 @@ class Plan(BaseModel):
         """The manifest, but for what the jobs add: the grids, further warnings and the outputs."""
         config = self.config.model_dump(mode="json", exclude={"work"}) | {"zoning": self.settings("zoning")}
         config["grids"]["url"] = config["grids"]["url"] and without_password(config["grids"]["url"])
-        for section, key in ((config["zoning"], "under_pct"), (config["fit"] or {}, "breaks")):
-            if section.get(key) in (None, []):  # A reader of format 1 knows neither key.
-                section.pop(key, None)
         try:
             workdir = os.path.relpath(Path.cwd().resolve(), Path(self.config.results).resolve())
         except ValueError:  # They are on different Windows drives.
@@ -74,7 +71,7 @@ class Plan(BaseModel):
             "units": self.config.units,
             "warnings": list(dict.fromkeys(self.warnings)),
             "not_covered": self.not_covered,
-            "config": config,
+            "config": for_format_1(config),
             "workdir": Path(workdir).as_posix(),
             "shards": [
                 {"name": name, "volumes": part.volumes, "series": list(dict.fromkeys(key.series for key in part.keys))}

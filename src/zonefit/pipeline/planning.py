@@ -26,7 +26,8 @@ def make_plan(config: Config) -> Plan:
             from zonefit.geometry import checked_crs
 
             checked_crs(grids.crs, "grids.crs")
-        listing = find_grids(Path(grids.folder), grids.pattern, config.zoning_series) if grids.folder else None
+        naming = grids.pattern, config.zoning_series, grids.aep_unit
+        listing = find_grids(Path(grids.folder), *naming) if grids.folder else None
         by_state = len(listing) > 1 and bool(noaa_codes(config) & set(listing)) if listing else not grids.sample
         selection = choose_regions(config, by_state=by_state)
         plan.warnings += selection.warnings

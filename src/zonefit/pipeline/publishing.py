@@ -43,6 +43,7 @@ def publish_results(products: Sequence[Path | str], summary: Path | str, *, mani
 def _sources(path: Path, work: Path, wanted: Sequence[str]) -> Iterator[tuple[str, Path]]:
     """The files of a product, by their names in the results."""
     kind, *rest = path.relative_to(work / "products").parts
+    kind = "kml" if (kind, *rest) == ("tables", "kml") else kind
     if kind != "tables":
         home = Path(_HOME_OF.get(kind, kind), *(rest if kind == "gauges" else ()))
         files = (file for file in path.rglob("[!.]*") if file.is_file())

@@ -74,6 +74,7 @@ def _inputs_of(volume: Volume) -> list[dict[str, Any]]:
     grids = [
         {"role": "grid", "origin": without_password(row["origin"]), "path": row["path"], "sha256": row["sha256"]}
         | {"volume": volume.name, **GridKey.of(row)._asdict()}
+        | ({"member": row["member"]} if row["member"] else {})
         for row in volume.listed
     ]
     return grids + input_entries("sidecar", [path for row in volume.listed for path in sidecars(Path(row["path"]))])

@@ -41,6 +41,7 @@ def write_run_tables(out: Path, run: Assembly, sweep: Sequence[Row], config: Con
     if "kml" in config.products:
         ends = (config.fit.durations[0], config.fit.durations[-1]) if config.fit else ()
         labels = {"unit": INTENSITY_UNIT[config.units], "fitted": " to ".join(map(format_duration, ends))}
+        (out / "kml").mkdir(exist_ok=True)
         has_pieces = bool(config.fit and config.fit.breaks)
         write_kml(
             out / "zones.kml",

@@ -9,25 +9,16 @@ import shapely
 from numpy.typing import NDArray
 from shapely import MultiPolygon
 
-from zonefit.errors import InputError
 from zonefit.grids.lattice import Lattice
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.volume import Volume
 from zonefit.regions.cells import CellRule, Cells, by_rule, cells_of
 from zonefit.regions.field import RainField
+from zonefit.regions.sizes import check_sizes
 from zonefit.regions.survey import Survey
 
 K = TypeVar("K", bound=Hashable)
-MOST_REGION_CELLS = 50_000_000
 _BATCH_VALUES = 45_000_000  # 180 MB of depths.
-
-
-def check_sizes(outlines: Mapping[str, MultiPolygon]) -> None:
-    """Outlines are in cell coordinates."""
-    for code, outline in outlines.items():
-        west, north, east, south = outline.bounds
-        if (east - west) * (south - north) > MOST_REGION_CELLS:
-            raise InputError(f"Region {code} spans over {MOST_REGION_CELLS:,} cells. Check its CRS, or divide it.")
 
 
 def survey_regions(

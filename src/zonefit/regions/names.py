@@ -10,6 +10,22 @@ from zonefit.errors import InputError, did_you_mean, listed
 
 _KINDS = r"\s+(county|co\.?|parish|city and borough|borough|census area|municipality|municipio)$"
 
+_STATES = """AL Alabama, AK Alaska, AZ Arizona, AR Arkansas, CA California, CO Colorado, CT Connecticut, DE Delaware,
+DC District of Columbia, FL Florida, GA Georgia, HI Hawaii, ID Idaho, IL Illinois, IN Indiana, IA Iowa, KS Kansas,
+KY Kentucky, LA Louisiana, ME Maine, MD Maryland, MA Massachusetts, MI Michigan, MN Minnesota, MS Mississippi,
+MO Missouri, MT Montana, NE Nebraska, NV Nevada, NH New Hampshire, NJ New Jersey, NM New Mexico, NY New York,
+NC North Carolina, ND North Dakota, OH Ohio, OK Oklahoma, OR Oregon, PA Pennsylvania, RI Rhode Island,
+SC South Carolina, SD South Dakota, TN Tennessee, TX Texas, UT Utah, VT Vermont, VA Virginia, WA Washington,
+WV West Virginia, WI Wisconsin, WY Wyoming, AS American Samoa, GU Guam, MP Northern Mariana Islands, PR Puerto Rico,
+VI Virgin Islands"""
+_CODE_OF = {name.casefold(): code for code, name in re.findall(r"([A-Z]{2}) ([^,]+)", _STATES)}
+_IN_STATE = re.compile(rf"(.+?)[,\s]+([a-z]{{2}}|{'|'.join(_CODE_OF)})\.?", re.IGNORECASE)
+
+
+def state_code(state: str) -> str:
+    """The postal code of a state that is given by its name or its code."""
+    return _CODE_OF.get(state.casefold(), state.upper())
+
 
 def region_label(name: str, state: str) -> str:
     return f"{name}, {state}" if state else name
@@ -43,7 +59,7 @@ def name_key(name: str) -> str:
 
 
 class RegionFinder:
-    """Looks regions up by code, by name, or by name and state, as in "Washington, TX"."""
+    """Looks regions up by code, by name, or by name and state, as in "Washington County, Texas"."""
 
     def __init__(self, regions: Iterable[RegionName]) -> None:
         self.regions = list(regions)
@@ -59,8 +75,8 @@ class RegionFinder:
         if region := self._by_id.get(text) or (text.isdigit() and self._by_id.get(text.zfill(5))):
             return [region]
         found = self._by_name.get(name_key(text), [])
-        if not found and (split := re.fullmatch(r"(.+?)[,\s]+([A-Za-z]{2})", text)):
-            found = [region for region in self._by_name.get(name_key(split[1]), []) if region.state == split[2].upper()]
+        if not found and (split := _IN_STATE.fullmatch(text)):
+            found = [each for each in self._by_name.get(name_key(split[1]), []) if each.state == state_code(split[2])]
         return found
 
     def find(self, wanted: str | int, where: str) -> RegionName:

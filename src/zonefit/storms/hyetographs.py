@@ -10,8 +10,8 @@ import numpy as np
 from zonefit.curves.depths import DepthTable
 from zonefit.curves.equation import Floats, intensity
 from zonefit.curves.fitted import Curves
-from zonefit.curves.plausibility import implausibly_small, impossible
 from zonefit.errors import InputError, listed
+from zonefit.plausibility import implausibly_small, impossible
 from zonefit.storms.pattern_files import read_pattern
 from zonefit.storms.patterns import Pattern
 from zonefit.units import DEPTH_UNIT, FROM_INCHES, Series, Units, format_duration

@@ -58,6 +58,7 @@ class Table:
     header: list[str] = field(default_factory=list)
     delimiter: str = ""
     hidden: bool = False
+    _found: set[str] = field(default_factory=set, repr=False, compare=False)
 
     def where(self, row: int) -> str:
         """The start of a message about a row: ``sites.csv, line 12``."""
@@ -101,8 +102,17 @@ class Table:
             if any(self.texts(other) != self.texts(found[0]) for other in found[1:]):
                 raise InputError(f"{self.name} has two columns named {self.header[found[0]]!r}. Rename or remove one.")
             if found:
+                self._found.add(key)
                 return found[0]
         return None
+
+    def unread(self, *used: int | None) -> list[str]:
+        """The headings of the columns that hold something, and were neither found by name nor are among ``used``."""
+        return [
+            name or f"column {column + 1}"
+            for column, name in enumerate(self.header)
+            if column not in used and column_key(name) not in self._found and not all(map(is_blank, self.texts(column)))
+        ]
 
     def column(self, *names: str) -> int:
         """As `find_column`, but raises InputError where there is none."""
@@ -161,6 +171,11 @@ class Table:
     def _marks(self) -> set[str]:
         sample = self.rows[:: max(1, len(self.rows) // 5000)]
         return decimal_marks({cell for row in sample for cell in row})
+
+
+def unread_note(names: Sequence[str]) -> list[str]:
+    """The line that every reader gives of the columns that it has no use for, if there are any."""
+    return [f"Columns not used: {listed(map(repr, names), 30)}."] * bool(names)
 
 
 def read_table(path: Path | str, *, sheet: str | None = None) -> Table:

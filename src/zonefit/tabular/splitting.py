@@ -23,7 +23,7 @@ def find_delimiter(text: str) -> str:
     if _RULE.search(text, 0, 10_000):
         return SPACES
     lines = [line for line in _QUOTED.sub("q", text[:_SAMPLE_CHARS]).split("\n") if line.strip()]
-    lines = [line for line in lines if not line.startswith("#")] or lines
+    lines = [line for line in lines if not re.match(r"#|; ?[A-Za-z][^;]*$", line)] or lines
     having = Counter(mark for line in lines for mark in "\t;|," if mark in line.strip(" "))
     # Commas that all sit inside space-separated numbers are decimal marks.
     spaced = [line for line in lines if "," in line and len(line.split()) > 1]
@@ -44,7 +44,7 @@ def split_rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list
     line = 1
     try:
         for row in reader:
-            if reader.line_num - line > 20 or (reader.line_num > line and _ends_in_quote(text, row)):
+            if reader.line_num > line and (any(cell.count("\n") > 20 for cell in row) or _ends_in_quote(text, row)):
                 raise csv.Error("a quotation mark is never closed")
             if line > 1 or not re.match(r'"?sep=.', text):
                 yield line, [cell.strip() for cell in row]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from zonefit.errors import listed
 from zonefit.files import write_text
 
 
@@ -19,6 +20,13 @@ def cell_text(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def formula_warning(names: Iterable[str]) -> list[str]:
+    """Names are written as they were given, though a spreadsheet would run some."""
+    risky = listed(dict.fromkeys(name for name in names if name.startswith(("=", "+", "-", "@"))))
+    text = f"A spreadsheet may take these names in the CSV files for formulas: {risky}. Import them as text."
+    return [text] * bool(risky)
 
 
 def rows_text(rows: Iterable[Iterable[Any]]) -> str:

@@ -202,7 +202,7 @@ def test_daily_flags_and_multi_day_totals(read):
     text = "STATION,DATE,PRCP,PRCP_ATTRIBUTES,DAPR,MDPR\n"
     record = read(text + "".join(f"USC00000001,2013-01-0{day},{row}\n" for day, row in enumerate(rows, 1)))
     assert annual_maxima(record).depth_in.tolist() == [[0.25, 3, 3.25]]
-    assert missing(record) == 2 * DAY
+    assert missing(record) == DAY and any("1 days are flagged P" in warning for warning in record.warnings)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import csv
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -123,3 +124,19 @@ def test_the_fit_plot_names_each_form_and_its_source(tmp_path):
     assert (drawing.count("Source: invented"), drawing.count("Intensity (mm/h)")) == (3, 3)
     with pytest.raises(InputError, match=r"must end in one of \.png"):
         plot_curves(fits[0], tmp_path / "fit.doc")
+
+
+def test_each_layout_says_what_it_fits(tmp_path):
+    minutes = np.array([5, 15, 60, 360, 1440, 5760, 14400.0])
+    table = DepthTable(minutes, np.array([2.0, 100]), np.outer([0.3, 0.7], minutes**0.3), series="pds")
+    rows = {}
+    for layout, version in (("hms", "4.11 or later"), ("hms-4.10", "4.10 or earlier")):
+        notes, _, body = export_text(table, layout).partition("\nDuration,")
+        rows[layout] = [line.partition(",")[0] for line in body.splitlines()[1:]]
+        assert f"the rows of HEC-HMS {version}" in notes and rows[layout][-3:] == ["4 Days", "7 Days", "10 Days"]
+    assert set(rows["hms"]) - set(rows["hms-4.10"]) == {"10 Minutes", "30 Minutes", "3 Days"}
+    assert rows["hms-4.10"].index("1 Day") == 7
+    (tmp_path / "a.csv").write_text(text := export_text(table, "noaa-intensity"), encoding="utf-8")
+    assert "(inches/hour)" in text and open_depth_table(tmp_path / "a.csv").depth_in == pytest.approx(
+        table.depth_in, 1e-4
+    )

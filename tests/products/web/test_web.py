@@ -1,6 +1,8 @@
 """The lookup page, in Chromium."""
 
+import io
 import re
+import shutil
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -10,12 +12,15 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from invented import spelt_sites
 from lookup_support import ODD_NAMES, SOURCE, invented_zones, opened, page_table, settled, write_invented
+from PIL import Image
 
-from zonefit.lookup.design import shown
+from zonefit.lookup.design import parse_area, shown
 from zonefit.lookup.single import lookup_intensity
 from zonefit.products.web.folder import write_web
 from zonefit.results import open_results
+from zonefit.units import parse_duration
 
 
 @pytest.fixture(scope="module")
@@ -192,3 +197,35 @@ def test_the_sample_fits_a_phone_prints_on_one_page_and_is_deterministic(browser
         page.tap("#map")
         page.wait_for_function("before => document.forms[0].at.value !== before", arg=before)
         assert len(page_table(page)) == 7
+
+
+def test_the_page_reads_what_the_command_reads(browser, address):
+    texts, values = zip(*spelt_sites(0), strict=True)
+    durations, areas = ["1 hr 30 min", "00:15:30", "15 min.", "2d"], ["12 ac.", "0.5 km2", "3 square miles"]
+    with opened(browser, address) as page:
+        sites = page.evaluate("texts => texts.map(siteIn).map(({lat, lon}) => [lat, lon])", texts)
+        assert np.array(sites) == pytest.approx(np.array(values), abs=1e-9)
+        assert page.evaluate("texts => texts.map(durationIn)", durations) == list(map(parse_duration, durations))
+        assert page.evaluate("texts => texts.map(acresIn)", areas) == pytest.approx(
+            [parse_area(a, "si") for a in areas]
+        )
+
+
+def test_a_missing_script_and_a_refused_street_map_are_explained(browser, address, results, tmp_path):
+    picture = io.BytesIO()
+    Image.new("RGB", (256, 256)).save(picture, "png")
+    with opened(browser, address) as page:
+        assert page.is_hidden("#broken")
+        answer = {"status": 200, "body": picture.getvalue(), "headers": {"Access-Control-Allow-Origin": "*"}}
+        page.route("**/*.png", lambda route: route.fulfill(**answer))
+        page.check("#streets")
+        page.wait_for_selector(".leaflet-tile-loaded")
+        assert page.is_hidden("#streets-note")
+        page.uncheck("#streets")
+        answer["status"] = 403
+        page.check("#streets")
+        page.wait_for_selector("#streets-note")
+        assert not page.query_selector(".leaflet-tile-loaded")
+    with browser.new_page() as page:
+        page.goto(Path(shutil.copy(results.folder / "lookup/index.html", tmp_path)).as_uri())
+        assert "Keep the whole lookup folder together" in page.inner_text("#broken") and page.is_visible("#broken")

@@ -1,12 +1,11 @@
 """Design depths of one site, from its own maxima or from its region's, with what a reader must be told of them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from zonefit.config.gauges import Family, GaugeOptions
-from zonefit.curves.plausibility import impossible
-from zonefit.errors import listed
+from zonefit.errors import InputError, listed
 from zonefit.gauges.frequency import duration_gev
 from zonefit.gauges.frequency.distributions import quantiles
 from zonefit.gauges.frequency.fits import (
@@ -19,6 +18,7 @@ from zonefit.gauges.frequency.fits import (
     non_exceedance,
 )
 from zonefit.gauges.records import Maxima, depth_text
+from zonefit.plausibility import impossible
 from zonefit.units import format_duration
 
 SHORT_RECORD_YEARS = 20
@@ -58,7 +58,7 @@ class Estimates:
     def add(self, estimate: Estimate, options: GaugeOptions) -> None:
         """Keep an estimate, unless a depth that would be published is impossible."""
         depth = estimate.curve[0, np.isin(curve_aris(options), options.aris)]
-        if not (depth > 0).all() or impossible(depth, estimate.duration_min).any():
+        if not (depth > 0).all() or (impossible(depth, estimate.duration_min).any() and not options.allow_implausible):
             self.fail(
                 [estimate.duration_min], f"{estimate.title} gives a depth below zero, or above any ever measured."
             )
@@ -97,13 +97,35 @@ def at_site(maxima: Maxima, options: GaugeOptions) -> Estimates:
             estimates.fail([duration], f"{error} Try another --distribution or --method.")
             continue
         by = options.limits or fit.usual_limits
-        curve = np.vstack([fit.depth(aris), fit.limits(aris, by, seed=options.seed)])
+        among_wet, curve = aris * maxima.wet_share(duration), np.zeros((3, aris.size))
+        wet = among_wet > 1
+        if dry := [f"{ari:g}" for ari in aris[~wet] if ari in options.aris]:
+            raise InputError(
+                f"{maxima.origin}: so many years are dry that the depth for {listed(dry)} years is 0, which has no "
+                f"curve. Give --aris, with only those above {1 / maxima.wet_share(duration):.3g} years."
+            )
+        curve[:, wet] = np.vstack([fit.depth(among_wet[wet]), fit.limits(among_wet[wet], by, seed=options.seed)])
         estimates.add(Estimate(duration, fit.family, fit.title, curve, fit.parameters, by), options)
         _warn_of_bound(fit, duration, maxima)
     fitted = np.isin(maxima.durations_min, [each.duration_min for each in estimates.found])
     if fitted.any():
         warn_of_length(maxima, int(years[fitted].min()), options)
     return estimates
+
+
+def require_depths(sites: list[Estimates], options: GaugeOptions) -> None:
+    """Refuse a study that was long enough to fit, and gave no depths at all. Name a fit that would give some."""
+    long = [each.maxima for each in sites if each.maxima.used.sum(axis=0).max() >= FEWEST_YEARS]
+    if not long or any(each.found for each in sites):
+        return
+    remedy = "No other usual fit works either, so check the maxima."
+    for family, method in (("gev", "lmoments"), ("gumbel", "lmoments"), ("lognormal", "moments")):
+        trial = options.model_copy(update={"distribution": family, "method": method, "limits": "formula"})
+        if at_site(replace(long[0], **long[0].identity()), trial).found:
+            remedy = f"--distribution {family} --method {method} works."
+            break
+    causes = [text for each in sites for text in each.maxima.warnings if text.startswith("No depths")]
+    raise InputError(f"{long[0].origin} gives no depths. {' '.join(causes[:1])} {remedy}")
 
 
 def _add_joint(estimates: Estimates, columns: np.ndarray, options: GaugeOptions) -> None:

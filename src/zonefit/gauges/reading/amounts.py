@@ -14,6 +14,7 @@ from zonefit.tabular.reader import Table
 _TRACES = frozenset({"t", "tr", "trace"})
 _MISSING = frozenset({"m", "eqp", "ice", "dis", "mnt", "ssn", "***"})
 _SHORT_CODES = (9.99, 99, 99.9, 888, 999, 8888)
+_SUSPECT = re.compile(r"(\d+\.\d+|T)s|\*")  # As NCEI marks airports' values.
 _NINES = re.compile(r"9{4,}|25399(75)?")
 
 
@@ -40,7 +41,7 @@ def rain_values(cells: list[str], table: Table, where: Callable[[int], str]) -> 
             known[cell] = np.nan if is_code else value
         elif cell.lower() in _TRACES:
             known[cell] = 0.0
-        elif is_blank(cell) or cell.lower() in _MISSING:
+        elif is_blank(cell) or cell.lower() in _MISSING or _SUSPECT.fullmatch(cell):
             known[cell] = np.nan
         else:
             raise InputError(

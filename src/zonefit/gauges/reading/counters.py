@@ -8,8 +8,9 @@ from zonefit.gauges.records import DAY, Gauge
 
 def is_counter(time: np.ndarray, value: np.ndarray, named: bool, name: str) -> bool:
     """Whether values are a running count. Rain by the step falls about as often as it rises; a count seldom does."""
-    value = value[np.argsort(time, kind="stable")]
-    value = value[~np.isnan(value)]
+    order = np.argsort(time, kind="stable")
+    order = order[~np.isnan(value[order])]
+    value = value[order]
     change = np.diff(value)
     rises, falls = int(np.sum(change > 0)), int(np.sum(change < 0))
     if (named and rises > 1.5 * falls) or rises >= max(10, 20 * falls):
@@ -21,7 +22,11 @@ def is_counter(time: np.ndarray, value: np.ndarray, named: bool, name: str) -> b
         )
     # A total for the day or the storm holds its level when the rain stops. Rain by the step seldom repeats itself.
     large = value[1:] > 5 * value[value > 0].min(initial=np.inf)
-    if np.unique(value[1:][large]).size >= 10 and np.mean(change[large] == 0) > 0.6:
+    is_held = np.unique(value[1:][large]).size >= 10 and np.mean(change[large] == 0) > 0.6
+    if not is_held and falls > 1 and np.count_nonzero((change == 0) & (value[1:] > 0)) > 3 * falls:
+        up, down = (np.unique(time[order[1:][rows]] % DAY).size for rows in (change > 0, change < 0))
+        is_held = down == 1 < up  # Rain starts at any hour, and is cleared at one.
+    if is_held:
         raise InputError(
             f"{name}: most wet values repeat the row before, so they may be running totals. Give --values cumulative "
             "for a total since midnight or another reset, or --values incremental if each is its own step's rain. "
@@ -50,9 +55,9 @@ def increments(time: np.ndarray, count: np.ndarray, gauge: Gauge) -> np.ndarray:
 
 def _daily_resets(time: np.ndarray, count: np.ndarray, resets: np.ndarray) -> np.ndarray:
     """The readings that start each day of a total that is reset daily, though rain may hide the fall; else none."""
-    if resets.size < 10:
+    if resets.size < 2:
         return resets[:0]
     clocks, often = np.unique(time[resets] % DAY, return_counts=True)
     starts = np.flatnonzero(time[1:] % DAY == clocks[often.argmax()]) + 1
-    is_daily = often.max() > 0.9 * resets.size and often.max() > 0.7 * np.count_nonzero(count[starts - 1])
+    is_daily = often.max() > 0.9 * resets.size and often.max() > 0.5 * np.count_nonzero(count[starts - 1])
     return starts[count[starts - 1] > 0] if is_daily and starts.size < time.size / 3 else resets[:0]

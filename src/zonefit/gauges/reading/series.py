@@ -11,8 +11,10 @@ from zonefit.gauges.reading.counters import increments
 from zonefit.gauges.reading.stamps import years_of
 from zonefit.gauges.records import DAY, HOUR, MINUTE, Gauge, Record, length_text, outside, spans, time_text
 from zonefit.tabular.rain_units import Unit
+from zonefit.units import format_duration
 
 _STEPS = [DAY, *(hours * HOUR for hours in (12, 6, 3, 2, 1)), *(each * MINUTE for each in (30, 20, 15, 10, 6, 5, 2, 1))]
+_LONGEST_WET = 45 * DAY
 _RUN = 4  # This many equal spacings in a row are a logging interval, not a gap.
 _DOUBTFUL_SILENCE, _MISSING_SILENCE = 90 * DAY, 270 * DAY
 
@@ -28,6 +30,9 @@ class Rows:
     time: np.ndarray
     value: np.ndarray
     dry_before: np.ndarray
+
+    def take(self, rows: np.ndarray | slice) -> "Rows":
+        return Rows(self.time[rows], self.value[rows], self.dry_before[rows])
 
 
 def thinned(time: np.ndarray, value: np.ndarray) -> Rows:
@@ -64,6 +69,12 @@ def series_record(
     if step == DAY and not options.step:
         _refuse_long_steps(time, gauge)
     listed_share = (time.size + left_out) * step / (time[-1] - first + 1)
+    is_always_wet = not zero_share and listed_share * np.mean(value > 0) > 0.9
+    if is_always_wet and not (counter or options.values) and time[-1] - first > _LONGEST_WET:
+        raise InputError(
+            f"{gauge.origin} is never dry in {length_text(time[-1] - first)}, so its values do not seem to be rain. "
+            "Choose with --column or --rows, or give --values incremental if they are."
+        )
     regular = zero_share >= 0.5 or (zero_share > 0.05 and listed_share >= 0.5)
     regular = options.absent == "missing" or (regular and options.absent != "dry")
     tips = not regular and not dates_only and (step <= MINUTE or np.unique(value[value > 0]).size <= 1)
@@ -107,6 +118,13 @@ def series_record(
             else ""
         )
     )
+    late = np.flatnonzero(wet[:-1] & (end - begin > usual)[:-1] & (np.diff(end) == usual))
+    if regular and not counter and late.size and 2 * value[late].max() > value[wet].max():
+        gauge.warnings.append(
+            f"{late.size:,} bursts start with a value that follows a longer silence, and so is left out of short "
+            "durations. If the logger reports sooner when it rains, give "
+            f"--step {format_duration(usual / MINUTE)} --absent dry."
+        )
     depth = value[wet] * unit.inches * (lengths / (unit.per_min * MINUTE) if unit.per_min else 1)
     return Record(**gauge.identity(), begin=begin[wet], end=end[wet], depth_in=depth, gaps=gaps, period=period)
 
@@ -125,6 +143,11 @@ def _without_repeats(
     elif passes.size < time.size:
         gauge.notes.append(added)
     time, value, new = time[passes], np.add.reduceat(value, passes), new[passes]
+    if np.count_nonzero(~new[1:] & (np.abs(np.diff(value)) > 0)) > max(10, 0.2 * np.count_nonzero(new)):
+        raise InputError(
+            f"{gauge.origin} gives many of its times two different values, so it mixes gauges or quantities. "
+            "Choose the rain's rows, as in --rows sensor=rain."
+        )
     if not new.all():
         gauge.warnings.append(
             f"{np.count_nonzero(~new):,} stamps come twice, first {time_text(time[~new][0])}; the larger value of each "

@@ -16,7 +16,7 @@ from zonefit.gauges.reading.layouts.maxima_tables import (
     read_noaa_series,
     read_yearly_table,
 )
-from zonefit.gauges.reading.layouts.ncei_daily import read_ghcn_days, read_ghcn_months
+from zonefit.gauges.reading.layouts.ncei_daily import read_ghcn_days, read_ghcn_elements, read_ghcn_months
 from zonefit.gauges.reading.layouts.ncei_hourly import read_archive, read_cdo_hourly, read_coop_hpd, read_day_rows
 from zonefit.gauges.reading.layouts.source import Source
 from zonefit.gauges.reading.layouts.timeseries import read_timeseries
@@ -28,7 +28,8 @@ Files = Path | str | Iterable[Path | str]
 # Each gives None for a file that is not its own. The most particular come first.
 _LAYOUTS = (
     *(read_eccc, read_noaa_series),
-    *(read_archive, read_day_rows, read_coop_hpd, read_cdo_hourly, read_ghcn_months, read_ghcn_days),
+    *(read_archive, read_day_rows, read_coop_hpd, read_cdo_hourly),
+    *(read_ghcn_months, read_ghcn_elements, read_ghcn_days),
     *(read_yearly_table, read_dated_maxima, read_timeseries),
 )
 

@@ -1,6 +1,6 @@
 """Depth tables and curves in the layouts that drainage software takes."""
 
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -10,27 +10,33 @@ from zonefit.errors import InputError, listed
 from zonefit.tabular.writer import rows_text
 from zonefit.units import DEPTH_UNIT, FROM_INCHES, Units, format_duration
 
-Layout = Literal["noaa", "coefficients", "hms"]
+Layout = Literal["noaa", "noaa-intensity", "coefficients", "hms", "hms-4.10"]
 
-_HMS_DURATIONS_MIN = np.array([5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320], dtype=float)
+# The rows of a frequency storm in each range of versions. Those past three days are written if the source has them.
+_HMS_LONG = (5760, 10080, 14400)
+_HMS = {
+    "hms": ("4.11 or later", (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320)),
+    "hms-4.10": ("4.10 or earlier", (5, 15, 60, 120, 180, 360, 720, 1440, 2880)),
+}
 _DEPTH_DECIMALS = {"english": 3, "si": 2}
 
 
 def export_text(source: DepthTable | Curves, layout: Layout, *, units: Units | None = None) -> str:
     """The text of a CSV file for drainage software, in the source's units by default.
 
-    ``noaa`` is the layout of NOAA's point export, ``hms`` the depths of a HEC-HMS frequency storm, and
-    ``coefficients`` a table of coefficients under its equation, for which a depth table is given the default fit.
+    ``noaa`` is the layout of NOAA's point export, and ``noaa-intensity`` the same of intensities. ``hms`` is the
+    depths of a HEC-HMS frequency storm from version 4.11 on, and ``hms-4.10`` before. ``coefficients`` is a table of
+    coefficients under its equation, for which a depth table is given the default fit.
     """
     table = source if isinstance(source, DepthTable) else source.table
     units = units or table.units
-    if layout == "noaa":
-        return _noaa(table, units)
-    if layout == "hms":
-        return _hms(table, units)
+    if layout in ("noaa", "noaa-intensity"):
+        return _noaa(table, units, is_rate=layout != "noaa")
+    if layout in _HMS:
+        return _hms(table, units, layout)
     if layout == "coefficients":
         return _coefficients(source if isinstance(source, Curves) else fit_curves(table), units)
-    raise InputError(f"{layout!r} is not a layout. Use noaa, coefficients or hms.")
+    raise InputError(f"{layout!r} is not a layout. Use {listed(get_args(Layout))}.")
 
 
 def _one_line(text: str) -> str:
@@ -41,6 +47,13 @@ def _depth_texts(depth_in: np.ndarray, units: Units) -> list[str]:
     return ["" if np.isnan(depth) else f"{depth * FROM_INCHES[units]:.{_DEPTH_DECIMALS[units]}f}" for depth in depth_in]
 
 
+def _rate_texts(intensity_in_h: np.ndarray, units: Units) -> list[str]:
+    """To five figures, since a long storm's intensity is small."""
+    return [
+        np.format_float_positional(rate, 5, fractional=False, trim="0") for rate in intensity_in_h * FROM_INCHES[units]
+    ]
+
+
 def _duration_words(minutes: float, words: tuple[str, str, str], hours_from: int, days_from: int) -> str:
     if minutes >= days_from and minutes % 1440 == 0:
         return f"{minutes / 1440:g}{words[2]}"
@@ -49,7 +62,7 @@ def _duration_words(minutes: float, words: tuple[str, str, str], hours_from: int
     return f"{minutes:g}{words[0]}"
 
 
-def _noaa(table: DepthTable, units: Units) -> str:
+def _noaa(table: DepthTable, units: Units, *, is_rate: bool) -> str:
     """Programs find the table by its line, so the heading has NOAA's 14 lines, and our notes follow the table."""
     lat, lon = (f"{degrees:.4f} Degree" for degrees in table.site) if table.site else ("-", "-")
     series = {"pds": "Partial duration", "ams": "Annual maximum", None: "-"}[table.series]
@@ -57,10 +70,11 @@ def _noaa(table: DepthTable, units: Units) -> str:
         header = "by duration for AEP:, " + ",".join(f"'1/{ari:g}" for ari in table.aris_yr)
     else:
         header = "by duration for ARI (years):, " + ",".join(f"{ari:g}" for ari in table.aris_yr)
+    unit = ("inches" if units == "english" else "millimeters") + "/hour" * is_rate
     heading = [
-        f"Point precipitation frequency estimates ({'inches' if units == 'english' else 'millimeters'})",
+        f"Point precipitation frequency estimates ({unit})",
         f"Source: {table.origin or 'not stated'}",
-        "Data type: Precipitation depth",
+        f"Data type: Precipitation {'intensity' if is_rate else 'depth'}",
         f"Time series type: {series}",
         "Project area: -",
         f"Location name (ESRI Maps): {table.name or '-'}",
@@ -69,9 +83,12 @@ def _noaa(table: DepthTable, units: Units) -> str:
         f"Longitude: {lon}",
         "Elevation (USGS): -",
     ]
+    texts = _rate_texts if is_rate else _depth_texts
     rows = [
-        f"{_duration_words(minutes, ('-min', '-hr', '-day'), 120, 2880)}:, {','.join(_depth_texts(depths, units))}"
-        for minutes, depths in zip(table.durations_min, table.depth_in.T, strict=True)
+        f"{_duration_words(minutes, ('-min', '-hr', '-day'), 120, 2880)}:, {','.join(texts(values, units))}"
+        for minutes, values in zip(
+            table.durations_min, (table.intensity_in_h if is_rate else table.depth_in).T, strict=True
+        )
     ]
     body = "\n".join(["", "", "PRECIPITATION FREQUENCY ESTIMATES", header, *rows, "", ""])
     return _lines(heading) + body + _lines([f"Note: {note}" for note in table.notes])
@@ -82,18 +99,25 @@ def _lines(texts: list[str]) -> str:
     return rows_text([_one_line(text)] for text in texts)
 
 
-def _hms(table: DepthTable, units: Units) -> str:
-    depths = table.depth_at(_HMS_DURATIONS_MIN)
+def _hms(table: DepthTable, units: Units, layout: str) -> str:
+    versions, usual = _HMS[layout]
+    durations = np.array([*usual, *(each for each in _HMS_LONG if each <= table.durations_min[-1])], float)
+    depths = table.depth_at(durations)
     outside = np.isnan(depths[0])
-    between = ~outside & ~np.isin(_HMS_DURATIONS_MIN, table.durations_min)
+    between = ~outside & ~np.isin(durations, table.durations_min)
     if outside.all():
-        raise InputError(f"{table.label} has no durations from 5m to 72h, which is what HEC-HMS takes.")
-    notes = [f"Depths ({DEPTH_UNIT[units]}) for a HEC-HMS frequency storm, with no area reduction", *table.describe()]
+        raise InputError(f"{table.label} has no durations from 5m to 10d, which is what HEC-HMS takes.")
+    (other,) = set(_HMS) - {layout}
+    notes = [
+        f"Depths ({DEPTH_UNIT[units]}) for a HEC-HMS frequency storm, with no area reduction",
+        f"These are the rows of HEC-HMS {versions}. For {_HMS[other][0]}, export with --to {other}",
+        *table.describe(),
+    ]
     for which, what in ((between, "Interpolated on log-log axes"), (outside, "Warning: outside the table, left blank")):
         if which.any():
-            notes.append(f"{what}: {listed(map(format_duration, _HMS_DURATIONS_MIN[which]), 12)}")
+            notes.append(f"{what}: {listed(map(format_duration, durations[which]), 12)}")
     rows: list[list[Any]] = [["Duration", *(f"{ari:g}-year" for ari in table.aris_yr)]]
-    for minutes, column in zip(_HMS_DURATIONS_MIN, depths.T, strict=True):
+    for minutes, column in zip(durations, depths.T, strict=True):
         label = _duration_words(minutes, (" Minute", " Hour", " Day"), 60, 1440)
         rows.append([label if label.startswith("1 ") else f"{label}s", *_depth_texts(column, units)])
     return _lines(notes) + "\n" + rows_text(rows)

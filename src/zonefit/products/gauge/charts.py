@@ -85,7 +85,7 @@ def probability_chart(estimate: Estimate, aris: np.ndarray, sample: np.ndarray, 
         Line(at, depth, label=estimate.title),
     ]
     if sample.size:
-        places = reduced_variate(weibull_positions(sample.size))
+        places = reduced_variate(1 - (1 - weibull_positions(sample.size)) * maxima.wet_share(estimate.duration_min))
         marks.append(Points(places, np.sort(sample) * scale, colour=INK, size=5, label=f"{sample.size} years"))
     ticks = {float(place): f"{ari:g}" for place, ari in zip(at, aris, strict=True) if ari >= 2 or ari == 1.05}
     axes = Axis("Return period (years)", ticks=ticks), Axis(f"Depth ({DEPTH_UNIT[maxima.units]})", limits=(0, top))

@@ -12,7 +12,7 @@ from zonefit.errors import InputError
 from zonefit.files import sha256_of, write_json
 from zonefit.gauges.reading.stations import Files, paths_of
 from zonefit.gauges.study import GaugeStudy, study_of
-from zonefit.manifest import MANIFEST, format_version, read_manifest
+from zonefit.manifest import MANIFEST, for_format_1, format_version, read_manifest
 from zonefit.products.gauge.comparison import references
 from zonefit.products.gauge.report import write_gauge_report
 from zonefit.products.gauge.tables import gauge_tables
@@ -61,7 +61,7 @@ def _write(paths: list[Path], out: Path, options: GaugeOptions, results: Path | 
             "zonefit_version": __version__,
             "source": study.source,
             "units": study.units,
-            "settings": options.model_dump(mode="json", exclude=None if options.breaks else {"breaks"}),
+            "settings": for_format_1(options.model_dump(mode="json")),
             "inputs": [{"path": path.as_posix(), "sha256": sha256_of(path)} for path in inputs],
             "warnings": study.warnings,
             "outputs": {path.name: sha256_of(path) for path in sorted(staged.iterdir())},

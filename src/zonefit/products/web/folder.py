@@ -20,7 +20,8 @@ from zonefit.lookup.notes import design_error_meaning
 from zonefit.products.pages.charts import blend, nearest, ordered_colours
 from zonefit.products.pages.rendering import storm, write_page
 from zonefit.results import Results
-from zonefit.units import FROM_INCHES, INTENSITY_UNIT
+from zonefit.sites import MARKS, SITE_PATTERNS
+from zonefit.units import DURATION_TERM, FROM_INCHES, INTENSITY_UNIT, MINUTES_PER
 
 _SHADES = blend(("#f7fcf0", "#ccebc5", "#8fd3c8", "#5aa9cf"), 24)
 _SKETCH_DEGREES = 0.03
@@ -113,6 +114,13 @@ def _settings(results: Results, catalog: Catalog) -> dict[str, Any]:
         },
         "outside": design.outside_warning(*fitted),
         "largeArea": {"acres": design.LARGEST_AREA_AC, "warning": design.LARGE_AREA},
+        "spellings": {
+            "sites": [pattern.pattern for pattern in SITE_PATTERNS],
+            "marks": MARKS,
+            "term": DURATION_TERM,
+            "minutes": MINUTES_PER,
+            "acres": design.ACRES_PER,
+        },
         "hectaresPerAcre": design.HECTARES_PER_ACRE,
         "near": {"metres": borders.NEAR_M, "most": borders.MOST_NEIGHBOURS},
         "metresPerDegree": borders.METRES_PER_DEGREE,

@@ -13,13 +13,15 @@ from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
 _TIME_NAME = re.compile(r"date|time|stamp|^dat[au]|fecha|hora|zeit|heure|^day$|^dt$|^hour$|^hhmm$")
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.I)
 _RAIN = re.compile(
-    r"rain|prec|prcp|pcp|ppt|depth|tip|event|chuva|pluie|lluvia|nieder|regen|00045$|^(mm|in|inches|rr|p)$"
+    r"rain|prec|prcp|pcp|ppt|depth|tip|event|chuva|pluie|lluvia|nieder|regen|00045$|^(mm|in|inches|rr|p|p01[im])$"
 )
 _VAGUE = re.compile(r"val(ue|or)|amount|count|total|cum|intensity|mm$|inch")
 _NOT_RAIN = re.compile(
     r"temp(?!o)|^t(max|min|avg|obs)|snow|snwd|flow|stage|discharge|wind|humid|press|batt|volt|elev|level"
 )
-_NOT_A_VALUE = re.compile(r"flag|qual|attributes|cd$|^(|no|n|id|row|index|record|year|month|day|unnamed\d*)$")
+_NOT_A_VALUE = re.compile(r"flag|qual|attributes|^period|cd$|^(|no|n|id|row|index|record|year|month|day|unnamed\d*)$")
+USGS_RAIN = re.compile(r"(?<!\d)00045(?!\d)")  # The parameter that is precipitation, in inches.
+_SWMM_ROW = re.compile(r"\S+ \d{4}( \d\d?){4} -?[\d.]+")
 _DATE_PARTS = (("year", "yr", "yyyy"), ("month", "mo", "mon"), ("day", "da", "dy", "dd"))
 
 
@@ -31,15 +33,25 @@ class Columns:
     stamp: list[tuple[bytes, int]]
     titles: list[str]
     station: int | None = None
+    is_wet_only: bool = False
 
     def name(self, column: int) -> str:
         header = self.table.header
         return header[column] if column < len(header) and header[column] else str(column + 1)
 
 
+def is_rain(name: str) -> bool:
+    return bool(_RAIN.search(column_key(name))) and not is_other_quantity(name)
+
+
+def is_other_quantity(name: str) -> bool:
+    key = column_key(name)
+    return bool(_NOT_RAIN.search(key)) and not key.startswith(("rain", "prec"))
+
+
 def find_columns(head: Table) -> Columns | None:
     """Where the stamps are, told from the cells themselves; None if the table has none."""
-    columns = _dated(head) or _in_parts(head) or _dated(head, serial=True)
+    columns = _swmm(head) or _dated(head) or _in_parts(head) or _dated(head, serial=True)
     if columns is None:
         return None
     station = column_named(columns.table.header, STATION_COLUMNS)
@@ -101,6 +113,16 @@ def _header(head: Table, top: int, first: int) -> list[str]:
     return header
 
 
+def _swmm(head: Table) -> Columns | None:
+    """SWMM's rain file has no header, and lists only the wet steps."""
+    rows = [row for row, cells in enumerate(head.rows) if not cells[0].startswith((";", "#"))]
+    if not rows or not all(_SWMM_ROW.fullmatch(" ".join(head.rows[row])) for row in rows[:50]):
+        return None
+    table = replace(head.take(rows), header=["station", "year", "month", "day", "hour", "minute", "rain"])
+    titles = [" ".join(cells) for cells in head.rows[: rows[0]]]
+    return Columns(table, list(zip((b"", b"-", b"-", b" ", b":"), range(1, 6), strict=True)), titles, is_wet_only=True)
+
+
 def _in_parts(head: Table) -> Columns | None:
     top = head.find_header(*_DATE_PARTS)
     if top is None or top + 1 == len(head.rows):
@@ -129,9 +151,9 @@ def rain_columns(columns: Columns, wanted: list[str]) -> list[int]:
     keys = {column: key for column, key in keys.items() if not _NOT_A_VALUE.search(key)}
     keys = {column: key for column, key in keys.items() if not _is_row_number(table, column, key)}
     numeric = [column for column in keys if _is_numeric(table.texts(column)[:500])]
-    other = [
-        column for column in keys if _NOT_RAIN.search(keys[column]) and not keys[column].startswith(("rain", "prec"))
-    ]
+    other = [column for column in keys if is_other_quantity(keys[column])]
+    if len(usgs := [column for column in keys if USGS_RAIN.search(names[column])]) == 1:
+        return usgs
     for pattern in (_RAIN, _VAGUE, re.compile("")):
         # A column named for rain is rain even where it is blank or spoilt, and the reader then says so.
         pool = keys if pattern is _RAIN and not any(_RAIN.search(keys[column]) for column in numeric) else numeric

@@ -18,11 +18,12 @@ from zonefit.gauges.reading.layouts.source import (
     data_below,
     describe_site,
     is_footer,
+    site_columns,
 )
 from zonefit.gauges.reading.stamps import FIRST_YEAR, LAST_YEAR, is_date, years_of
 from zonefit.gauges.records import DAY, Gauge, Maxima
 from zonefit.tabular.rain_units import Unit, parse_unit, stated_unit
-from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
+from zonefit.tabular.reader import HEADER_ROWS, Table, column_key, unread_note
 from zonefit.units import TIME_UNIT, format_duration, parse_duration
 
 _YEAR = ("year", "yr", "years", "water year", "wy", "année", "año", "ano", "jahr")
@@ -86,7 +87,11 @@ def read_noaa_series(source: Source) -> list[Gauge] | None:
 def read_yearly_table(source: Source) -> list[Gauge] | None:
     """A year column with a column for each duration, or with duration and depth columns, or with one value."""
     top = source.head.find_header(_YEAR)
-    if top is None or column_named(source.head.rows[top], ("month", "mo", "day", "doy", "jan", "january")) is not None:
+    top = _above_years(source.head) if top is None else top
+    if (
+        top is None
+        or column_named(source.head.rows[top], ("month", "mo", "day", "doy", "jan", "january", "mar")) is not None
+    ):
         return None
     table = data_below(source.table, top)
     if table.delimiter == " ":  # Spaces cut headings such as "5 min" in two.
@@ -129,10 +134,21 @@ def read_yearly_table(source: Source) -> list[Gauge] | None:
         gauge.notes.append(f"Columns: year in {table.header[year]!r}; rain in {listed(map(repr, names), 20)}.")
         if long is None and (unread := _unread_numbers(own, {year, station, *columns})):
             gauge.warnings.append(f"The columns {listed(unread)} are not read: no duration is in their headings.")
+        else:
+            gauge.notes += unread_note(own.unread(year, station, long, unit_column, used, *columns, *site_columns(own)))
         cells = " , ".join(sorted(set(own.texts(unit_column)))) if unit_column is not None else ""
         headings = " , ".join(names)
         gauges.append(_maxima(source, gauge, entries, stated_unit(cells, headings, titles), headings))
     return gauges
+
+
+def _above_years(head: Table) -> int | None:
+    """The header of a first column of distinct years, whatever it calls them."""
+    is_year = [bool(re.fullmatch(r"(1[89]|20)\d\d", cells[0])) for cells in head.rows]
+    first = is_year.index(True) if sum(is_year) >= 3 else 0
+    years = [cells[0] for cells, marked in zip(head.rows, is_year, strict=True) if marked]
+    is_table = first and len(set(years)) == len(years) > 0.7 * (len(is_year) - first - 3)
+    return first - 1 if is_table and len(head.rows[first - 1]) > 1 else None
 
 
 def read_dated_maxima(source: Source) -> list[Gauge] | None:
@@ -262,7 +278,7 @@ def _maxima(source: Source, gauge: Gauge, entries: list[Entry], stated: Unit | N
         note,
         f"Period: {years[0]} to {years[-1]}, {years.size} years, at {listed(map(format_duration, durations), 20)}.",
     ]
-    if zeros := years[(depth == 0).any(axis=1)].tolist():
+    if source.options.zeros != "dry" and (zeros := years[(depth == 0).any(axis=1)].tolist()):
         gauge.warnings.append(f"Maxima of zero, in {listed(zeros)}, are taken as missing.")
     return Maxima(
         **gauge.identity(),

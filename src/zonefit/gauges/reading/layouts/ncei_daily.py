@@ -1,4 +1,4 @@
-"""GHCN-Daily: the .dly layout, the same saved as a table, and Climate Data Online's CSV."""
+"""GHCN-Daily: the .dly layout, the same saved as a table, a row for each element, and Climate Data Online's CSV."""
 
 import re
 from dataclasses import replace
@@ -8,15 +8,23 @@ import numpy as np
 from zonefit.errors import InputError, listed
 from zonefit.gauges.reading.amounts import rain_values
 from zonefit.gauges.reading.layouts.ncei_flags import listed_record, set_unit, without_failed
-from zonefit.gauges.reading.layouts.source import Source, by_station, data_below, dated_rows, describe_site
+from zonefit.gauges.reading.layouts.source import (
+    Source,
+    by_station,
+    data_below,
+    dated_rows,
+    describe_site,
+    site_columns,
+)
 from zonefit.gauges.reading.stamps import NO_TIME, day_times
 from zonefit.gauges.records import DAY, Gauge, spans
 from zonefit.tabular.rain_units import Unit, parse_unit
-from zonefit.tabular.reader import Table
+from zonefit.tabular.reader import Table, unread_note
 
 _LAYOUT = "NCEI GHCN-Daily"
 _DLY = re.compile(r"([A-Z]{2}[\w-]{9})(\d{4})(\d\d)([A-Z][A-Z\d*]{3})")
 _STATION = re.compile(r"(GHCND:)?[A-Z]{2}[A-Z\d][\w-]{8}")
+_ELEMENT_ROW = re.compile(r"[A-Z]{2}[A-Z\d][\w-]{8} \d{8} [A-Z][A-Z\d*]{3} -?\d+")
 _ELEMENTS = ("PRCP", "MDPR", "DAPR")  # A day's rain, a multi-day total, and the days in that total.
 _TENTHS_MM = parse_unit("0.1mm")
 _MONTH_COLUMNS = ["id", "year", "month", "element"]
@@ -74,6 +82,29 @@ def _dly_table(source: Source) -> Table:
     return replace(source.head, rows=rows, lines=lines, header=_MONTH_COLUMNS)
 
 
+def read_ghcn_elements(source: Source) -> list[Gauge] | None:
+    """A row for each day and element, with or without a header, as NCEI's files by station and by year."""
+    if not any(len(row) > 3 and _ELEMENT_ROW.fullmatch(" ".join(row[:4])) for row in source.head.rows[:3]):
+        return None
+    table = source.table.take([row for row, cells in enumerate(source.table.rows) if _STATION.fullmatch(cells[0])])
+    others = sorted(set(table.texts(2)) - set(_ELEMENTS))
+    gauges: list[Gauge] = []
+    for name, own in by_station(table, 0).items():
+        days: dict[str, Days] = {}
+        for kind, rows in by_station(own, 2).items():
+            if kind in _ELEMENTS:
+                measured, quality = (np.array(rows.texts(column), "U2") for column in (4, 5))
+                value = rain_values(rows.texts(3), rows, rows.where)
+                days[kind] = (source.times(rows, rows.texts(1)), value, measured, quality)
+        if "PRCP" in days:
+            gauge = source.gauge(_LAYOUT, name)
+            gauge.notes += [f"Elements not used: {listed(others, 20)}."] * bool(others)
+            gauges.append(_record(source, gauge, days, _TENTHS_MM, "as NCEI's format has it"))
+    if not gauges:
+        raise InputError(f"{source.name} has no precipitation in it, only {listed(others)}. Order the element PRCP.")
+    return gauges
+
+
 def read_ghcn_days(source: Source) -> list[Gauge] | None:
     """A row a day, with each element in a column and its flags in an ATTRIBUTES column."""
     names = ("station", "date", ("PRCP", "TMAX", "TMIN", "SNOW", "TAVG"))
@@ -96,6 +127,7 @@ def read_ghcn_days(source: Source) -> list[Gauge] | None:
                 days[kind] = (start, rain_values(own.texts(column), own, own.where), *_flags(own, kind, column))
         gauge = source.gauge(_LAYOUT, name)
         describe_site(gauge, own, own.rows[-1])
+        gauge.notes += unread_note(own.unread(*site_columns(own)))
         gauges.append(_record(source, gauge, days, _cdo_unit(days["PRCP"][1]), "told from NCEI's number format"))
     return gauges
 
@@ -129,7 +161,10 @@ def _record(source: Source, gauge: Gauge, days: dict[str, Days], stated: Unit | 
     unit = set_unit(gauge, source.options, stated, how)
     value = without_failed(gauge, start + DAY, value, ~np.isin(quality, ["", "NA"]), unit, source.options)
     # P is "missing presumed zero", and A a total of days that are not counted.
-    known = ~np.isnan(value) & ~np.isin(measured, ["P", "A"])
+    if presumed := np.count_nonzero((measured == "P") & (value == 0)):
+        fate = "missing, as asked" if source.options.absent == "missing" else "dry; --absent missing changes that"
+        gauge.warnings.append(f"{presumed:,} days are flagged P, missing and presumed zero. They are taken as {fate}.")
+    known = ~np.isnan(value) & ~np.isin(measured, ["A", *"P" * (source.options.absent == "missing")])
     begin, end, value = start[known], start[known] + DAY, value[known]
     if "MDPR" in days and "DAPR" in days:
         last, total, _, failed = days["MDPR"]

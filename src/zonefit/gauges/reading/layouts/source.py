@@ -22,8 +22,8 @@ STATION_COLUMNS = (
 NAME_COLUMNS = ("station name", "nomeestacao", "site name", "name")
 LAT_COLUMNS, LON_COLUMNS = ("lat", "latitude"), ("lon", "long", "lng", "longitude")
 _FOOTER = re.compile(
-    r"#|\W*$|((grand )?totals?|sum|mean|average|avg|max(imum)?|min(imum)?|median|std(ev)?|standard|skew(ness)?|count|n"
-    r"|source|notes?|end)\b",
+    r"[#;]|\W*$|((grand )?totals?|sum|mean|average|avg|max(imum)?|min(imum)?|median|std(ev)?|standard|skew(ness)?"
+    r"|count|n|source|notes?|end)\b",
     re.I,
 )
 
@@ -103,12 +103,14 @@ def by_station(table: Table, column: int | None) -> dict[str, Table]:
     return {station: table.take(own) for station, own in rows.items()}
 
 
+def site_columns(table: Table) -> list[int | None]:
+    """The columns of a station's name, latitude and longitude."""
+    return [column_named(table.header, names) for names in (NAME_COLUMNS, LAT_COLUMNS, LON_COLUMNS)]
+
+
 def describe_site(gauge: Gauge, table: Table, cells: list[str]) -> None:
     """Take the station's name and place from one of its rows, where the table has such columns."""
-    name, lat, lon = (
-        "" if column is None or column >= len(cells) else cells[column]
-        for column in (column_named(table.header, names) for names in (NAME_COLUMNS, LAT_COLUMNS, LON_COLUMNS))
-    )
+    name, lat, lon = ("" if column is None or column >= len(cells) else cells[column] for column in site_columns(table))
     gauge.name = name
     north, east = table.to_number(lat), table.to_number(lon)
     if north is not None and east is not None and abs(north) <= 90 and abs(east) <= 180:

@@ -8,18 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from zonefit.errors import InputError, listed
+from zonefit.errors import InputError
 from zonefit.gauges.reading.amounts import chosen_unit, rain_values
 from zonefit.gauges.reading.clocks import is_daylight_code, standard_times
 from zonefit.gauges.reading.counters import is_counter
-from zonefit.gauges.reading.layouts.columns import Columns, find_columns, rain_columns
-from zonefit.gauges.reading.layouts.source import Source, column_named, describe_site, is_footer, not_a_date
+from zonefit.gauges.reading.layouts.columns import USGS_RAIN, Columns, find_columns, rain_columns
+from zonefit.gauges.reading.layouts.qualifiers import Qualifiers
+from zonefit.gauges.reading.layouts.source import (
+    Source,
+    column_named,
+    describe_site,
+    is_footer,
+    not_a_date,
+    site_columns,
+)
 from zonefit.gauges.reading.series import Rows, series_record, thinned
 from zonefit.gauges.reading.stamps import NO_TIME
+from zonefit.gauges.reading.totals import with_totals, without_overlaps
 from zonefit.gauges.records import DAY, HOUR, MINUTE, Gauge
 from zonefit.tabular.chunks import Chunk, distinct, file_chunks, table_chunk
 from zonefit.tabular.rain_units import Unit, parse_unit, stated_unit
-from zonefit.tabular.reader import column_key
+from zonefit.tabular.reader import column_key, unread_note
 
 MAX_KEPT_ROWS = 30_000_000
 MAX_STATIONS = 5000
@@ -34,10 +43,13 @@ def read_timeseries(source: Source) -> list[Gauge] | None:
     if columns is None:
         return None
     columns = _with_intervals(source, columns)
+    if columns.is_wet_only:
+        source.options = source.options.model_copy(update={"absent": source.options.absent or "dry"})
     rain: list[int | None] = [*rain_columns(columns, source.options.column)] or [None]
     scan = _Scan(source, columns, rain)
     for chunk in [table_chunk(columns.table)] if source.whole else file_chunks(source.path, columns.table):
         scan.add(chunk)
+    scan.qualifiers.check()
     if not scan.parts:
         raise not_a_date(columns.table.where(0), columns.table.cell(0, columns.stamp[0][1]))
     return [scan.record(station, column) for station, column in list(scan.parts)]
@@ -65,12 +77,23 @@ def _with_intervals(source: Source, columns: Columns) -> Columns:
     return replace(columns, stamp=[(b"", end)])
 
 
+def _one_channel(rows: Rows, counter: bool) -> Rows:
+    """A logger leaves the cell blank on the rows of its other channels. The last shows how long it ran."""
+    keep = ~np.isnan(rows.value)
+    last = np.flatnonzero(keep)[-1]
+    if rows.time[-1] - rows.time[last] > DAY:
+        keep[-1], rows.value[-1] = True, rows.value[last] * counter
+    return rows.take(keep)
+
+
 class _Scan:
     """Gathers each station's rows from the chunks of a file."""
 
     def __init__(self, source: Source, columns: Columns, rain: list[int | None]) -> None:
         self.source, self.columns, self.rain, self.table = source, columns, rain, columns.table
         self.parts: dict[tuple[str, int | None], list[Rows]] = defaultdict(list)
+        self.qualifiers = Qualifiers(columns, [column for column in rain if column is not None], source.options)
+        self.covers: dict[tuple[str, int | None], list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
         self.first_cells: dict[str, list[str]] = {}
         self.zone_column = column_named(self.table.header, ("tz cd", "tz", "timezone"))
         self.unit_column = column_named(self.table.header, ("unit", "units"))
@@ -80,6 +103,8 @@ class _Scan:
 
     def add(self, chunk: Chunk) -> None:
         time, dated = self._times(chunk)
+        if time.size and (keep := self.qualifiers.kept(chunk, dated)) is not None:
+            time, dated = time[keep], np.arange(chunk.lines.size)[dated][keep]
         if not time.size:
             return
         if self.zone_column is not None:
@@ -90,6 +115,7 @@ class _Scan:
         if self.unit_column is not None:
             self.units.update(filter(None, distinct(chunk.column(self.unit_column)[dated])[0]))
         values = {column: self._values(chunk, column, dated) for column in self.rain}
+        covers = {at: self.qualifiers.applied(chunk, dated, at, own) for at, own in values.items() if at is not None}
         for station, rows in self._stations(chunk, dated):
             if station not in self.first_cells:
                 row = np.arange(chunk.lines.size)[dated][rows][0]
@@ -98,6 +124,9 @@ class _Scan:
             for column, value in values.items():
                 self.parts[station, column].append(part := thinned(time[rows], value[rows]))
                 self.kept += part.time.size
+                if column is not None and (minutes := covers[column]) is not None:
+                    said = (value[rows] > 0) & (minutes[rows] > 0)
+                    self.covers[station, column].append((time[rows][said], minutes[rows][said]))
         if self.kept > MAX_KEPT_ROWS or len(self.parts) > MAX_STATIONS:
             raise InputError(
                 f"{self.source.name} is past the limit of {MAX_KEPT_ROWS:,} wet or missing rows, or of "
@@ -176,12 +205,10 @@ class _Scan:
         stamp_names = " and ".join(repr(self.columns.name(each)) for _, each in self.columns.stamp)
         rain_name = "each row is one tip" if column is None else f"rain in {heading!r}"
         gauge.notes.append(f"Columns: time in {stamp_names}; {rain_name}.")
-        if flags := [name for name in self.table.header if re.search("(?i)flag|qual", name)]:
-            gauge.warnings.append(
-                f"The flags in {listed(map(repr, flags))} are not read. Clear any value that they condemn."
-            )
-        for name in (name for name in self.table.header if re.search(r"(?i)period.*days", name)):
-            gauge.warnings.append(f"{name!r} is not read. Clear any value that is the total of several days.")
+        self.qualifiers.describe(gauge, column)
+        used = (*self.rain, *(at for _, at in self.columns.stamp), *self.qualifiers.columns, self.columns.station)
+        used += (self.zone_column, self.unit_column, *site_columns(self.table))
+        gauge.notes += unread_note([name for at, name in enumerate(self.table.header) if name and at not in used])
         unit = self._unit(gauge, heading, column is None or bool(_TIPS_NAME.search(key)), rows.value)
 
         zone = options.timezone or (min(self.zones) if len(self.zones) == 1 else None)
@@ -191,9 +218,17 @@ class _Scan:
         dates_only = not (rows.time % DAY).any() and (not self.has_clock or rows.time.size > 3)
         if dates_only and (column is None or (options.step or 1440) < 1440):
             raise InputError(f"{source.name} has dates but no times of day, so it cannot hold tips or short steps.")
-        if title:  # A HOBO export leaves the cell blank on the rows of its other channels.
-            rows = Rows(*(array[~np.isnan(rows.value)] for array in (rows.time, rows.value, rows.dry_before)))
-        return series_record(gauge, rows, unit, options, dates_only=dates_only, counter=counter)
+        if title or (counter and key.startswith("event")):
+            rows = _one_channel(rows, counter)
+        if not (counter or options.values or unit.per_min or column is None):
+            rows = without_overlaps(rows, heading, gauge)
+        record = series_record(gauge, rows, unit, options, dates_only=dates_only, counter=counter)
+        if counter or (station, column) not in self.covers:
+            return record
+        time, minutes = map(np.concatenate, zip(*self.covers[station, column], strict=True))
+        if zone and self.has_clock and source.stamps.offset is None:
+            time = standard_times(time, zone, source.name)
+        return with_totals(record, time + (DAY if dates_only else 1), minutes)
 
     def _unit(self, gauge: Gauge, heading: str, named_tips: bool, value: np.ndarray) -> Unit:
         name, given = self.source.name, self.source.options.unit
@@ -204,8 +239,7 @@ class _Scan:
             if not (given and parse_unit(given).size):
                 raise InputError(f"{name} counts tips. Give the depth of one, such as --unit 0.01in or --unit 0.2mm.")
         elif not stated:
-            # USGS's parameter 00045 is precipitation in inches.
-            usgs = any(re.search(r"(?<!\d)00045(?!\d)", each) for each in self.table.header)
+            usgs = any(map(USGS_RAIN.search, self.table.header))
             stated = parse_unit("in") if usgs else stated_unit(" , ".join(self.columns.titles))
         if stated and not stated.per_min and not given and _RATE_NAME.search(heading):
             raise InputError(

@@ -18,25 +18,8 @@ function intensityOf({ pieces }, minutes) {
   return b / (minutes + d) ** e;
 }
 
-// A comma is a decimal mark, unless it could as well mark thousands.
-function numberIn(text) {
-  const plain = text.trim().replace(/^0,/, "0.").replace(/,(?!\d{3}$)/, ".");
-  return /^(\d+\.?\d*|\.\d+)$/.test(plain) && Number.isFinite(+plain) ? +plain : NaN;
-}
-
-function siteIn(text) {
-  const part = String.raw`([NSEW])?\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*°?\s*([NSEW])?`;
-  const cleaned = text.toUpperCase().replace(/[\u2212\u2013]/g, "-").replace(/^[\s(]+|[\s)]+$/g, "");
-  const match = cleaned.replace(/\s+/g, " ").match(new RegExp(String.raw`^${part}\s*[,;\s]\s*${part}$`));
-  if (!match) throw new Problem("Write the site as latitude, longitude in decimal degrees, such as 30.27, -97.74.", "at");
-  const sides = [match[1] ?? match[3], match[4] ?? match[6]];
-  const values = [match[2], match[5]].map((value, i) => (["S", "W"].includes(sides[i]) ? -Math.abs(value) : +value));
-  const [lat, lon] = ["E", "W"].includes(sides[0]) && ["N", "S"].includes(sides[1]) ? values.reverse() : values;
-  return { lat, lon };
-}
-
 function minutesIn({ tc, tcUnit }) {
-  const minutes = tidy(numberIn(tc) * (tcUnit === "h" ? 60 : 1));
+  const minutes = tidy(numberIn(tc) * (tcUnit === "h" ? 60 : 1) || durationIn(tc));
   if (!(minutes > 0)) throw new Problem("Enter the time of concentration as a number above zero.", "tc");
   return minutes;
 }
@@ -45,7 +28,7 @@ function minutesIn({ tc, tcUnit }) {
 function catchmentIn(inputs) {
   if (!inputs.runoff.trim() && !inputs.area.trim()) return null;
   const runoff = numberIn(inputs.runoff);
-  const acres = numberIn(inputs.area) / (inputs.areaUnit === "ha" ? RUN.hectaresPerAcre : 1);
+  const acres = numberIn(inputs.area) / (inputs.areaUnit === "ha" ? RUN.hectaresPerAcre : 1) || acresIn(inputs.area);
   if (!(runoff > 0 && runoff <= 1)) throw new Problem("Peak flow needs a runoff coefficient above 0 and at most 1.", "runoff");
   if (!(acres > 0)) throw new Problem("Peak flow needs a drainage area above zero.", "area");
   return { runoff, acres, area: acres * (inputs.units === "si" ? RUN.hectaresPerAcre : 1) };

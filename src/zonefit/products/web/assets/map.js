@@ -57,6 +57,17 @@ class ZoneMap {
     const note = document.getElementById("streets-note");
     const attribution = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
     this.streets = L.tileLayer(STREET_TILES, { attribution, maxZoom: 19 }).on("tileerror", () => (note.hidden = false));
+    // A refusal comes as a picture too, and only fetch can see its status.
+    this.streets.createTile = function (place, done) {
+      const tile = html("img", { alt: "" });
+      fetch(this.getTileUrl(place))
+        .then((answer) => (answer.ok ? answer.blob() : Promise.reject(new Error(answer.status))))
+        .then((picture) => {
+          tile.onload = tile.onerror = ({ type }) => (URL.revokeObjectURL(tile.src), done(type === "error" ? new Error(type) : null, tile));
+          tile.src = URL.createObjectURL(picture);
+        }, (error) => done(error, tile));
+      return tile;
+    };
     document.getElementById("streets").onchange = (event) => {
       note.hidden = true;
       event.target.checked ? this.streets.addTo(this.map) : this.streets.remove();

@@ -1,0 +1,52 @@
+"""Refusing a region that is too large to zone, before any grid is fetched or converted."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from zonefit.errors import InputError
+from zonefit.grids import noaa
+from zonefit.grids.folder import Source
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
+    from zonefit.grids.lattice import Lattice
+    from zonefit.regions.boundaries import Boundaries
+
+MOST_REGION_CELLS = 50_000_000
+
+
+def lattice_of(grids: Mapping[noaa.GridKey, list[Source]] | None, crs: str | None) -> "Lattice":
+    """The lattice of a volume's first grid; with no grids, NOAA's usual cells of 30 seconds."""
+    from zonefit.grids.lattice import Lattice
+    from zonefit.grids.reading import GridFile
+
+    if grids is None:
+        return Lattice(noaa.CRS, -180, 90, 1 / 120, 1 / 120, 360 * 120, 180 * 120)
+    first = next(iter(grids.values()))[0]
+    return GridFile(first.path, crs=crs, member=first.member).lattice()
+
+
+def check_region_sizes(
+    boundaries: "Boundaries", codes: Sequence[str], grids: Mapping[noaa.GridKey, list[Source]] | None, crs: str | None
+) -> None:
+    import shapely
+
+    lattice, wanted = None, set(codes)
+    with suppress(InputError):  # Converting the file will say what is wrong with it.
+        lattice = lattice_of(grids, crs)
+    if lattice:
+        extent = shapely.box(0, 0, lattice.ncols, lattice.nrows)
+        cells = {
+            area.id: lattice.to_cells(area.outline, boundaries.crs) for area in boundaries.areas if area.id in wanted
+        }
+        check_sizes({code: outline for code, outline in cells.items() if extent.intersects(outline.envelope)})
+
+
+def check_sizes(outlines: Mapping[str, "MultiPolygon"]) -> None:
+    """Outlines are in cell coordinates."""
+    for code, outline in outlines.items():
+        west, north, east, south = outline.bounds
+        if (east - west) * (south - north) > MOST_REGION_CELLS:
+            raise InputError(f"Region {code} spans over {MOST_REGION_CELLS:,} cells. Check its CRS, or divide it.")
