@@ -75,7 +75,7 @@ def parse_duration(value: str | float) -> float:
         raise InputError(f"{value!r} could be hours and minutes, or minutes and seconds. Write it as 15m or 00:15:00.")
     elif re.fullmatch(_AMOUNT, text):
         minutes = float(text)
-    elif re.fullmatch(f"(?:{DURATION_TERM}[ ,]*){{1,3}}", text):
+    elif re.fullmatch(f"(?:{DURATION_TERM}[\\s,]*){{1,3}}", text):
         terms = [
             (float(number), next(size for words, size in MINUTES_PER.items() if re.fullmatch(words, unit)))
             for number, unit in re.findall(DURATION_TERM, text)

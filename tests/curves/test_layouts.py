@@ -101,3 +101,18 @@ def test_the_impossible_is_refused_unless_allowed(tmp_path, factor, said):
     with pytest.raises(InputError, match=f"{said}.*--allow-implausible"):
         open_depth_table(path, unit="mm")
     assert any(said in note for note in open_depth_table(path, unit="mm", allow_implausible=True).notes)
+
+
+def test_columns_of_units_and_of_scenarios_are_read(tmp_path):
+    mm = depths_mm(2)
+    times = [(10, "min"), (30, "min"), (1.5, "hr"), (6, "hr")]
+    rows = [
+        ["Duration", "", "Unit", *ARIS],
+        *([*at, "cm", *(row / 10).round(2)] for at, row in zip(times, mm.T, strict=True)),
+    ]
+    table = open_depth_table(saved(tmp_path, rows))
+    assert table.durations_min.tolist() == MINUTES.tolist() and table.depth_in * 25.4 == pytest.approx(mm)
+    long = [["duration_min", "ari_yr", "depth_mm", "scenario"]]
+    for name, k in (("today", 1), ("future", 2)):
+        long += [[t, ari, k * mm[i, j], name] for i, ari in enumerate(ARIS) for j, t in enumerate(MINUTES)]
+    assert open_depth_table(saved(tmp_path, long), station="future").depth_in * 25.4 == pytest.approx(2 * mm)

@@ -127,6 +127,10 @@ def test_damaged_files_give_a_sound_storm_or_our_own_error(read, data):
     ("text", "column"),
     [
         ("// invented\nname=Creek\ntimeunits=minutes\nduration=40\ndepth=0 .1 .3\ndepth=.9 1\n", None),
+        (
+            "when,incremental\nday,in\n" + "".join(f"{43891 + n / 144},{v}\n" for n, v in enumerate([0, 1, 2, 6, 1])),
+            None,
+        ),
         ("10\n.1\n.3\n.9\n1\n", None),
         ("time (min),incremental depth\n0,0.2\n10,0.4\n20,1.2\n30,0.2\n", None),
         ("time (min),intensity (in/h)\n10,1\n20,2\n25,6\n30,6\n40,1\n", None),

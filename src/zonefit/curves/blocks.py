@@ -12,6 +12,7 @@ from zonefit.frequencies import Label
 from zonefit.tabular.numbers import is_blank, parse_number
 from zonefit.tabular.rain_units import names_a_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table
+from zonefit.units import TIME_UNIT
 
 Parser = Callable[[Table, str], Label | None]
 
@@ -122,6 +123,7 @@ def _one_side(table: Table) -> Iterator[tuple[str, Table, list[str]]]:
         for words, down, across in _AXES:
             labels = {column: label for column, cell in enumerate(cells) if (label := across(table, cell))}
             sides = [column for column, cell in enumerate(cells) if column not in labels and words.match(cell)]
+            sides.sort(key=lambda at: not any(down(table, table.cell(each, at)) for each in _below(table, row)[:3]))
             is_sure = labels and (all(label.unit for label in labels.values()) or len(labels) > 1)
             if sides and is_sure and any(down(table, table.cell(at, sides[0])) for at in _below(table, row)[:3]):
                 if [sides[0], *labels] != list(range(len(cells))):
@@ -142,9 +144,17 @@ def _by_key(table: Table, top: int, kept: list[int], twins: list[int]) -> Iterat
     data = [row for row in data if table.rows[row] != header]
     others = [column for column in range(len(header)) if column not in kept]
     texts = [c for c in others if c not in twins and not any(_is_number(table.cell(row, c)) for row in data)]
-    side = [table.cell(row, kept[0]) for row in data]
-    keys = texts if len(set(filter(None, side))) < len(side) else []
-    unread = [header[c] for c in others if c not in keys and not all(is_blank(table.cell(row, c)) for row in data)]
+    # A column of units belongs to the labels, or to the values.
+    times = [c for c in texts if all(re.fullmatch(rf"({TIME_UNIT})\.?", table.cell(row, c).lower()) for row in data)]
+    units = [c for c in texts if all(names_a_unit(table.cell(row, c)) for row in data)]
+    side = {row: " ".join(table.cell(row, column) for column in (kept[0], *times)) for row in data}
+    keys = [c for c in texts if c not in times] if len(set(filter(None, side.values()))) < len(side) else units
+    others = [column for column in others if column not in times]
+    unread = [
+        header[c] or f"column {c + 1}"
+        for c in others
+        if c not in keys and not all(is_blank(table.cell(row, c)) for row in data)
+    ]
     lost = [name for name in unread if name not in (header[c] for c in (*twins, *texts))]
     notes = [f"{'Warning: c' if lost else 'C'}olumns not used: {listed(map(repr, unread), 30)}."] * bool(unread)
     key_of, above, filled = {}, dict[int, str](), list(table.rows)
@@ -154,7 +164,11 @@ def _by_key(table: Table, top: int, kept: list[int], twins: list[int]) -> Iterat
         # A blank takes the cell above, as with merged cells.
         above |= {column: cell for column in (kept[0], *keys) if (cell := table.cell(row, column)) or not keys}
         key_of[row] = " ".join(above.get(column, "") for column in keys)
-        filled[row] = [above.get(kept[0], ""), *(table.cell(row, column) for column in kept[1:])]
+        filled[row] = [
+            side[row] if times else above.get(kept[0], ""),
+            *(table.cell(row, column) for column in kept[1:]),
+        ]
     filled = [[header[column] for column in kept] if cells == header else cells for cells in filled]
     for key in dict.fromkeys(key_of.values()):
+        filled[top] = [f"{header[kept[0]]} ({key})" if units else header[kept[0]], *filled[top][1:]]
         yield key, replace(table, rows=filled).take([r for r in range(len(filled)) if key_of.get(r, key) == key]), notes

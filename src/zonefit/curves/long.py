@@ -78,7 +78,13 @@ def _entries(table: Table, name: str, titles: str, columns: tuple[int, int, int]
     found: dict[tuple[str, str], Entries] = {}
     first_units = {}
     unmeasured: dict[tuple[str, str], set[float]] = {}
-    for row, key in enumerate(zip(site_names(table), series, strict=True)):
+    names = site_names(table)
+    if len(set(zip(names, series, *axes, strict=True))) < len(names):
+        # Storms repeat, so columns of words, such as a scenario or a method, tell the tables apart.
+        spare = {each: table.texts(table.header.index(each)) for each in table.unread(*columns) if each in table.header}
+        words = [optional(each) for each, cells in spare.items() if all(cells) and None in map(table.to_number, cells)]
+        names = [" ".join(cells).strip() for cells in zip(names, *words, strict=True)]
+    for row, key in enumerate(zip(names, series, strict=True)):
         if key not in found:
             site = key[0]
             found[key] = Entries(

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from zonefit.curves.blocks import BOUND, Parser, is_header, plain_blocks
 from zonefit.curves.entries import Entries
 from zonefit.curves.labels import ari_label, duration_label, minutes_of, stated_series, years_of
-from zonefit.errors import InputError
+from zonefit.errors import InputError, listed
 from zonefit.frequencies import Label
 from zonefit.tabular.numbers import is_blank, parse_number
 from zonefit.tabular.rain_units import names_a_unit, stated_unit
@@ -32,17 +32,19 @@ class _Header(NamedTuple):
 
 def read_wide(table: Table, name: str, bound: Bound | None) -> list[Entries]:
     """The values of each wide table in a file, or of their 90% ``bound``."""
-    found = [(block, entries) for block in plain_blocks(table) if (entries := _read(block.table, name, bound))]
+    read = [(block, _read(block.table, name, bound)) for block in plain_blocks(table)]
+    found = [(block, entries) for block, entries in read if entries]
+    lost = listed(repr(block.title) for block, entries in read if not entries)
     first = found[0][1] if found else None
     for block, entries in found:
-        entries.notes += block.notes
+        entries.notes += block.notes + [f"Warning: these tables could not be read: {lost}."] * bool(lost)
         if first and not entries.names_a_unit:
             entries.unit, entries.names_a_unit, entries.site = (
                 first.unit,
                 first.names_a_unit,
                 entries.site or first.site,
             )
-        if len(found) > 1:
+        if len(read) > 1:
             entries.name, entries.where = block.title, f"{entries.where}, {block.title}"
     return [entries for _, entries in found]
 

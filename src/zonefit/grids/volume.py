@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from zonefit.grids.folder import sidecars
 from zonefit.grids.lattice import Lattice
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.tiles import Picks, read_cells
+from zonefit.manifest import input_entries, without_password
 from zonefit.tabular.exact import read_records
 
 
@@ -21,6 +23,16 @@ class Volume:
     lattice: Lattice
     name: str
     listed: list[dict[str, Any]]
+
+    def inputs(self) -> list[dict[str, Any]]:
+        """Its source files, as the manifest lists them."""
+        grids = [
+            {"role": "grid", "origin": without_password(row["origin"]), "path": row["path"], "sha256": row["sha256"]}
+            | {"volume": self.name, **GridKey.of(row)._asdict()}
+            | ({"member": row["member"]} if row["member"] else {})
+            for row in self.listed
+        ]
+        return grids + input_entries("sidecar", [path for row in self.listed for path in sidecars(Path(row["path"]))])
 
     def depths_at(
         self, keys: Sequence[GridKey], rows: NDArray, cols: NDArray, pool: Executor, room: NDArray | None = None

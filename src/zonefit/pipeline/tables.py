@@ -8,10 +8,8 @@ from pydantic import validate_call
 from zonefit.config.schema import Config
 from zonefit.errors import NoDataError, listed
 from zonefit.files import write_json
-from zonefit.grids.folder import sidecars
-from zonefit.grids.noaa import GridKey
 from zonefit.grids.volume import Volume, read_volume
-from zonefit.manifest import MANIFEST, input_entries, without_password
+from zonefit.manifest import MANIFEST
 from zonefit.products.assembly import Assembly
 from zonefit.products.run_tables import write_run_tables
 from zonefit.regions.counties import COUNTY_CRS
@@ -65,16 +63,6 @@ def write_tables(
         "warnings": list(dict.fromkeys([*manifest["warnings"], *warnings, *run.warnings(not_covered)])),
         "not_covered": not_covered,
         "shards": [part | {"regions": [code for code in part["regions"] if code in names]} for part in parts],
-        "inputs": [*(entry for volume in sound.values() for entry in _inputs_of(volume)), *manifest["inputs"]],
+        "inputs": [*(entry for volume in sound.values() for entry in volume.inputs()), *manifest["inputs"]],
     }
     write_json(out / MANIFEST, manifest | found)
-
-
-def _inputs_of(volume: Volume) -> list[dict[str, Any]]:
-    grids = [
-        {"role": "grid", "origin": without_password(row["origin"]), "path": row["path"], "sha256": row["sha256"]}
-        | {"volume": volume.name, **GridKey.of(row)._asdict()}
-        | ({"member": row["member"]} if row["member"] else {})
-        for row in volume.listed
-    ]
-    return grids + input_entries("sidecar", [path for row in volume.listed for path in sidecars(Path(row["path"]))])

@@ -21,6 +21,7 @@ MAX_POINTS = 200_000
 # A cumulative pattern may dip by this share of its total, as rounding makes it. More is a slip, or not cumulative.
 _LARGEST_DIP = 0.01
 _TIME_WORDS = r"(?i)time|hour|\bhr|minute|duration"
+_OLDEST_DAY = 10_000
 _RATE = r"(?i:intensit|(in|mm)/h)"
 _CASE_TITLE = r"(?i)cumulative percentages.*cases$"
 _CASES = {"1": "first", "2": "second", "3": "third", "4": "fourth", "all": "all"}
@@ -129,13 +130,17 @@ def _plain(table: Table, wanted: str | None) -> Pattern:
     name = Path(table.name).name
     rows = [row for row, cells in enumerate(table.rows) if _time(table, cells[0]) is not None]
     if not rows:
-        raise InputError(f"{table.name} holds no pattern. Give a column of time and a column of cumulative rain.")
+        raise InputError(
+            f"{table.name} holds no pattern. Give a column of time (elapsed, or as 2020-03-01 14:00) and one of rain."
+        )
     header = table.rows[rows[0] - 1] if rows[0] else []
     for row, cells in enumerate(table.rows):
         among = rows[0] < row < rows[-1] and cells != header
         beside = row in (rows[0] - 1, rows[-1] + 1) and len(cells) == 2 and table.to_number(cells[1]) is not None
         if (among or beside) and _time(table, cells[0]) is None and not re.match(r"#(?![A-Z/0]+[!?]?$)", cells[0]):
             raise InputError(f"{table.where(row)}: {cells[0][:40]!r} is not a number. Mend or remove the row.")
+    if rows[0] > 1 and len(table.rows[rows[0] - 2]) == len(header) > 1:  # Names, and their units under them.
+        header = [" ".join(pair) for pair in zip(table.rows[rows[0] - 2], header, strict=True)]
     body = table.take(rows)
     width = max(map(len, body.rows))
     if width == 1 and header and re.match(_TIME_WORDS, header[0]):
@@ -154,6 +159,8 @@ def _plain(table: Table, wanted: str | None) -> Pattern:
     column = _rain_column(table, {other: names[other] for other in range(width) if other != at}, wanted)
     time, rain = np.array([_time(table, cell) for cell in body.texts(at)], dtype=float), body.numbers(column)
     unit = "min" if table.to_number(body.cell(1, at)) is None else time_unit(names[at] or " ".join(header))
+    if time[0] > _OLDEST_DAY > 100 * np.ptp(time) and unit != "min":  # A spreadsheet's day numbers.
+        time, unit = (1440 * (time - time[0])).round(1), "min"
     time -= time[0] * ("-" in body.cell(0, at))
     if _is_by_step(names[column] or " ".join(header)) and time.size > 1:
         time += (time[1] - time[0]) * (time[0] == 0 < rain[0])  # Rain at time zero: each time starts its step.
@@ -172,6 +179,7 @@ def _is_by_step(heading: str) -> bool:
 def _rain_column(table: Table, names: dict[int, str], wanted: str | None) -> int:
     if wanted is None:
         found = list(names) if len(names) == 1 else [at for at, name in names.items() if re.search("(?i)cum", name)]
+        found = found or [at for at, name in names.items() if _is_by_step(name)]
     else:
         found = [at for at, name in names.items() if column_key(name) == column_key(wanted)]
         found = found or [at for at, name in names.items() if re.match(rf"(?i){re.escape(wanted)}(?!\w)", name)]

@@ -33,8 +33,9 @@ def true_mm(rain, durations=("1h", "24h")):
 def test_moving_totals_are_refused(tmp_path, seed, name):
     rain = rain_mm(seed)
     assert maxima_mm(tmp_path, rain.to_frame("rain")) == true_mm(rain)
-    with pytest.raises(InputError, match="Moving totals"):
-        maxima_mm(tmp_path, rain.rolling(6, min_periods=1).sum().round(1).abs().to_frame(name))
+    for finer in (rain, rain * 1.37):
+        with pytest.raises(InputError, match="Moving totals"):
+            maxima_mm(tmp_path, finer.rolling(6, min_periods=1).sum().round(1).abs().to_frame(name))
 
 
 @SEEDS

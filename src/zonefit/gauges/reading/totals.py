@@ -65,9 +65,12 @@ def _moving_steps(rows: Rows) -> int:
         return 0
     grain = np.diff(np.unique(np.append(sample.value[wet], 0).round(6))).min()
     parts = np.split(sample.value[wet], spells)[1:-1][:200]
-    for steps in range(min(int(np.quantile(sizes, 0.1)), _LONGEST_WINDOW), 1, -1):
+    shortest = int(np.quantile(sizes, 0.1))
+    for steps in range(min(shortest, _LONGEST_WINDOW), 1, -1):
         sums = [np.bincount(np.arange(part.size) % steps, part) for part in parts]
-        if np.mean([each.size == steps and np.ptp(each) < 0.5 * grain for each in sums]) >= 0.9:
+        # Smooth rain also adds up nearly alike, so rounding is allowed for only in spells of under two windows.
+        slack = [0.5 + (steps > max(3, shortest / 2)) * part.size / steps for part in parts]
+        if np.mean([one.size == steps and np.ptp(one) < n * grain for one, n in zip(sums, slack, strict=True)]) >= 0.9:
             return steps
     return 0
 

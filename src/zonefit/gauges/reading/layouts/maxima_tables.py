@@ -204,6 +204,8 @@ def _duration_columns(table: Table) -> dict[int, float]:
         if stated := _DURATION.search(name.lower()):
             found[column] = parse_duration("".join(stated.groups()))
         elif (number := table.to_number(re.sub(r"^[xX]|\s*[(\[].*", "", name))) and number > 0:
+            if number % 1 and re.search(r"\d[.,]\d{3}", name):
+                raise InputError(f"{table.name}: the duration {name!r} is unclear. Write it as 1440m or 24h.")
             bare.append(found.setdefault(column, number))
     if bare and (max(bare) < 30 or {24, 48, 72} & set(bare)):
         raise InputError(

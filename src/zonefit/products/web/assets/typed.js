@@ -33,7 +33,7 @@ function durationIn(text) {
   const { term, minutes } = RUN.spellings, plain = text.slice(0, 80).trim().toLowerCase();
   const clock = plain.match(/^(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)$/);
   if (clock) return 60 * clock[1] + +clock[2] + clock[3] / 60;
-  if (!whole(`(?:${term}[ ,]*){1,3}`, plain)) return NaN;
+  if (!whole(`(?:${term}[\\s,]*){1,3}`, plain)) return NaN;
   const terms = Array.from(plain.matchAll(new RegExp(term, "g")), ([, number, unit]) => [+number, sizeOf(unit, minutes)]);
   return terms.every(([, size], i) => !i || size < terms[i - 1][1]) ? terms.reduce((sum, [number, size]) => sum + number * size, 0) : NaN;
 }
