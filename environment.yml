@@ -30,6 +30,7 @@ dependencies:
   - urllib3>=2.6.3
   - xarray>=2025.1.0
   - xlsxwriter>=3.2
+  - zarr>=3.0.8
   - pip
   - pip:
       - exactextract>=0.2.2 # conda-forge's does not solve beside pyogrio.

@@ -64,6 +64,10 @@ def read_record(path: Path) -> Any:
 
 
 def sha256_of(path: Path) -> str:
+    """A folder's, such as a Zarr store's, is that of its files' names and hashes."""
+    if path.is_dir():
+        files = sorted((each.relative_to(path).as_posix(), each) for each in path.rglob("*") if each.is_file())
+        return hashlib.sha256("".join(f"{sha256_of(file)}  {name}\n" for name, file in files).encode()).hexdigest()
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from zonefit.curves.depths import DepthTable
 from zonefit.errors import InputError, NoDataError, listed
 from zonefit.manifest import edit_warnings, read_manifest
-from zonefit.regions.names import RegionFinder, RegionName, region_label
+from zonefit.regions.names import RegionFinder, RegionName, region_label, zone_named
 from zonefit.units import FROM_INCHES, Series, Units, parse_duration
 
 if TYPE_CHECKING:
@@ -153,18 +153,7 @@ class Results:
         wanted = self.regions.region_id[0] if county is None else county
         region = self._region(wanted)
         rows = self.audit[self.audit.region_id == region.id]
-        if zone is None:
-            if len(rows) > 1:
-                raise InputError(
-                    f"{region} has {len(rows)} zones: {listed(rows.zone, 200)}. Choose one with --zone, or give the "
-                    "site with --at."
-                )
-            return rows.iloc[0]
-        text, names = str(zone).strip(), rows.zone.str.casefold().str.replace(" ", "-")
-        for match in (rows.zone == text, names == text.casefold().replace(" ", "-"), names == f"zone-{text}"):
-            if match.sum() == 1:
-                return rows[match].iloc[0]
-        raise InputError(f"{region} has no zone {text!r}. Choose from {listed(rows.zone, 200)}.")
+        return rows[rows.zone == zone_named(rows.zone.tolist(), zone, region)].iloc[0]
 
     def depth_table(self, zone: pd.Series, series: Series | None = None) -> DepthTable:
         """The mean depths of a zone, given as its audit row. The series defaults to the first that it has."""

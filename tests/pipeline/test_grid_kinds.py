@@ -7,10 +7,11 @@ import pytest
 import rasterio
 import shapely
 import xarray
-from invented import ascii_grid, table, write_grid, write_polygons
+from invented import ONE_STORM, ascii_grid, table, write_grid, write_polygons
+from loopback import Server
 from support import run_pipeline
 
-from zonefit import audit_results, lookup_intensity
+from zonefit import audit_results, lookup_intensity, open_grids
 from zonefit.errors import InputError
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.reading import GridFile
@@ -43,15 +44,39 @@ def zipped(folder):
     return {"pattern": "Hn_D{duration}_T{ari}.asc"}
 
 
-def netcdf(folder):
+def stack():
     axes = {"duration": ("duration", MINUTES, {"units": "minutes"}), "ari": ARIS}
     axes |= {"lat": CELL * np.array([1.5, 0.5]), "lon": WEST + CELL * np.array([0.5, 1.5])}
     rain = xarray.DataArray(MM, axes, list(axes), attrs={"units": "mm"}).transpose("lon", "ari", "lat", "duration")
-    xarray.Dataset({"rain": rain.sortby("lat"), "rain_upper": 2 * rain.sortby("lat")}).to_netcdf(folder / "stack.nc")
+    wide = {"lat": CELL * (np.arange(-20, 20) + 0.5), "lon": WEST + CELL * (np.arange(-20, 20) + 0.5)}
+    return xarray.Dataset({"rain": rain, "rain_upper": (2 * rain).assign_attrs(units="mm")}).reindex(wide)
+
+
+def netcdf(folder):
+    stack().to_netcdf(folder / "stack.nc", encoding={"rain": {"dtype": "int16", "scale_factor": 0.1, "_FillValue": -9}})
     return {"unit": None, "crs": None}
 
 
-@pytest.mark.parametrize("write", [by_aep, zipped, netcdf])
+def zarr(folder):
+    rain = stack().rename(ari="aep").assign_coords(aep=[0.5, 0.01]).rain
+    by_name = {f"pf_{minutes}min": rain.sel(duration=minutes, drop=True) for minutes in MINUTES}
+    xarray.Dataset(by_name).to_zarr(folder / "stack.zarr", consolidated=False)
+    return {"unit": None, "crs": None}
+
+
+def bands(folder, name="{minutes} min {ari}-year"):
+    place = {"transform": rasterio.Affine(CELL, 0, WEST, 0, -CELL, 2 * CELL), "width": 2, "height": 2}
+    with rasterio.open(folder / "stack.tif", "w", count=len(EACH), dtype="uint16", crs="EPSG:4326", **place) as out:
+        out.write((10 * MM).round().reshape(-1, 2, 2).astype("uint16"))
+        out.scales, out.descriptions = [0.1] * len(EACH), [name.format(minutes=m, ari=a) for m, a, _ in EACH]
+    return {}
+
+
+def coded_bands(folder):
+    return bands(folder, "D{minutes}T{ari}") | {"pattern": "D{duration}T{ari}"}
+
+
+@pytest.mark.parametrize("write", [by_aep, zipped, netcdf, zarr, bands, coded_bands])
 def test_every_form_gives_the_same_depths(tmp_path, write):
     (tmp_path / "grids").mkdir()
     results = run(tmp_path, **write(tmp_path / "grids"))
@@ -60,6 +85,31 @@ def test_every_form_gives_the_same_depths(tmp_path, write):
     assert audit_results(results).passed
     cell = lookup_intensity(results, at=(0.05, WEST + 0.2), tc=60, ari=100, cell=True).table
     assert cell.source_intensity[0] == pytest.approx(MM[1, 1, 1, 1])
+
+
+def test_a_stack_is_cut_to_the_regions_and_gives_its_own_bounds(tmp_path):
+    (tmp_path / "grids").mkdir()
+    results = run(tmp_path, **netcdf(tmp_path / "grids"), bound="upper")
+    assert table(results, "depths")["max"].max() == pytest.approx(2 * MM.max(), abs=0.006)
+    assert GridFile(next(tmp_path.glob("cache/work/out/grids/*/*au_ams.tif"))).lattice().ncols <= 8
+    assert open_grids(tmp_path / "grids").sizes["x"] == 40
+
+
+def test_a_stack_that_is_unclear_lists_what_it_holds(tmp_path):
+    coded_bands(tmp_path)
+    with pytest.raises(InputError, match=r"holds D10T2\(y, x\), .*grids\.pattern"):
+        open_grids(tmp_path)
+
+
+@pytest.mark.parametrize("is_served", [True, False])
+def test_confidence_limits_are_zoned_and_named_in_every_product(tmp_path, is_served):
+    for letter, value in (("", 1000), ("l", 800), ("u", 1300)):
+        write_grid(tmp_path / f"noaa/tx/tx2yr30ma{letter}.zip", [[value]], "EPSG:4269", west=-99, south=29, cell=3)
+    with Server(tmp_path / "noaa") as server:
+        grids = ({"url": server.url} if is_served else {"folder": "noaa"}) | {"bound": "upper"}
+        results = run_pipeline(tmp_path, grids=grids, regions={"only": ["Travis"]}, **ONE_STORM)
+    assert table(results, "depths")["mean"].tolist() == [1.3] and audit_results(results).passed
+    assert all(b"upper 90% confidence limit" in path.read_bytes() for path in results.iterdir())
 
 
 def test_probabilities_taken_for_years_are_refused_unless_allowed(tmp_path):

@@ -1,7 +1,10 @@
 """The pipeline on real grids, recomputed from the GeoPackage by exactextract and rasterio alone."""
 
+from functools import partial
+
 import geopandas
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 import shapely
@@ -9,6 +12,8 @@ from exactextract import exact_extract
 from invented import table
 from scipy import ndimage
 from support import kostra_settings, ozarks_settings, run_pipeline
+
+from zonefit import open_grids
 
 
 def assert_zones_hold(results, grids, target_pct):
@@ -101,3 +106,17 @@ def test_the_number_of_cores_changes_no_byte(tmp_path, data, ozarks_results):
     results = run_pipeline(tmp_path, threads=1, **ozarks_settings(data))
     for path in ozarks_results.iterdir():
         assert path.read_bytes() == (results / path.name).read_bytes(), path.name
+
+
+@pytest.mark.parametrize("name", ["kostra.nc", "kostra.zarr"])
+def test_kostra_as_one_stack_gives_what_its_geotiffs_give(data, tmp_path, name):
+    settings = kostra_settings(data) | {"products": ["tables"]}
+    settings["regions"]["only"] = ["Sachsen", "Thüringen"]
+    expected = run_pipeline(tmp_path / "tiffs", **settings)
+    rain = open_grids(**settings["grids"]).isel(series=0, drop=True).load()
+    stack = rain.drop_attrs(deep=False).assign_attrs(units="in").to_dataset().assign_attrs(crs_wkt=rain.crs)
+    (tmp_path / "grids").mkdir()
+    (stack.to_netcdf if name.endswith("nc") else partial(stack.to_zarr, consolidated=False))(tmp_path / "grids" / name)
+    results = run_pipeline(tmp_path, **settings | {"grids": {"folder": "grids"}})
+    for product, columns in (("audit", ["zone", "area_km2", "error_pct"]), ("coefficients", ["zone", "e", "b", "d"])):
+        pd.testing.assert_frame_equal(table(results, product)[columns], table(expected, product)[columns], rtol=2e-4)

@@ -55,7 +55,7 @@ rule convert_grids:
         runtime=30,
     params:
         files=lambda w: None if IS_DOWNLOADED else plan.volumes[w.volume],
-        reading=plan.settings("grids", "unit", "crs", "pattern", "allow_implausible"),
+        reading=plan.settings("grids", "unit", "crs", "pattern", "bound", "allow_implausible"),
         is_needed=lambda w: HOME_VOLUMES == [w.volume],
         cache=lambda w: CACHE,
         code=code_hash("grids"),

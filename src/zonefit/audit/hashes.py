@@ -37,7 +37,7 @@ def find_inputs(
 
     def locate(entry: Entry) -> tuple[Path | None, bool]:
         recorded = workdir / entry["path"]
-        path = folder.find(entry) or (recorded if recorded.is_file() else None)
+        path = folder.find(entry) or (recorded if recorded.exists() else None)
         return path, path is not None and sha256_of(path) == entry["sha256"]
 
     found, absent = [], defaultdict(list)

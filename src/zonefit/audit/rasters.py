@@ -68,8 +68,10 @@ class Raster:
     def _open(self, text_bytes: int) -> Iterator[DatasetReader]:
         try:
             with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="TRUE"), ExitStack() as stack:
-                with self.path.open("rb") as stream:
-                    mark = stream.read(4)
+                mark = b""
+                if not self.member or self.path.suffix.lower() == ".zip":
+                    with self.path.open("rb") as stream:
+                        mark = stream.read(4)
                 if mark in _TIFF:
                     yield stack.enter_context(rasterio.open(self.path, driver="GTiff"))
                     return

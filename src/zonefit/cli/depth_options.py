@@ -20,7 +20,9 @@ class BoundName(StrEnum):
 
 SourceArgument = Annotated[
     Path | None,
-    typer.Argument(help="A results folder, a NOAA point export, a depth table or a gauge folder.", show_default=False),
+    typer.Argument(
+        help="A results or gauge folder, a NOAA point export, or a table of depths or coefficients.", show_default=False
+    ),
 ]
 StationOption = Annotated[
     str | None, typer.Option("--station", "--table", help="The site or table, where a file holds several.")

@@ -31,7 +31,9 @@ _SAID_OF_ONE = (
 
 
 def command(
-    results: Annotated[Path, typer.Argument(help="The folder of a run, or of `zonefit gauge`.", show_default=False)],
+    results: Annotated[
+        Path, typer.Argument(help="The folder of a run or a gauge, or a table of coefficients.", show_default=False)
+    ],
     tc: Annotated[str | None, typer.Option(help="The time of concentration, as 15m or 1.5h.")] = None,
     county: CountyOption = None,
     zone: ZoneOption = None,

@@ -11,7 +11,7 @@ import pandas as pd
 
 from zonefit.comparison.places import pair_places
 from zonefit.comparison.sides import CoefficientSet
-from zonefit.comparison.tables import CURVE, PLACE
+from zonefit.curves.coefficient_tables import CURVE, PLACE
 from zonefit.curves.equation import Floats
 from zonefit.errors import InputError, listed
 from zonefit.units import FROM_INCHES, INTENSITY_UNIT, format_duration

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from zonefit.comparison.names import identify
-from zonefit.comparison.tables import CURVE, PIECE, PLACE, read_coefficients
+from zonefit.curves.coefficient_tables import CURVE, PIECE, PLACE, read_coefficients
 from zonefit.curves.equation import Floats, intensity
 from zonefit.errors import InputError
 from zonefit.products.report.data import shapes_of

@@ -37,13 +37,16 @@ class Grids(Section):
         default=None, description=f"A mirror laid out as `<url>/tx/tx2yr05ma.zip`. Unset: {NOAA_URL}."
     )
     folder: FilePath | None = Field(
-        default=None, description="Read .zip, .asc, .tif or .nc grids here, instead of downloading."
+        default=None, description="Read .zip, .asc, .tif, .nc or .zarr grids here, instead of downloading."
     )
     sample: bool = Field(default=False, description="Use invented sample grids, which are not for design.")
     pattern: str | None = Field(
         default=None,
         description="File names other than NOAA's, with `{duration}`, `{ari}` (or `{aep}`) and optionally "
-        "`{series}`, `{volume}` and `*`. A duration without a unit is in minutes. Names inside zips count too.",
+        "`{series}`, `{volume}` and `*`. A duration without a unit is in minutes. Names in zips and stacks count.",
+    )
+    bound: Annotated[Literal["mean", "lower", "upper"], AnyCase] = Field(
+        default="mean", description="Zone NOAA's `lower` or `upper` 90% confidence limits, in place of its estimates."
     )
     aep_unit: str | None = Field(default=None, description="What one of `{aep}` is, as `0.001%` or `1`. Unset: `%`.")
     allow_implausible: bool = Field(
@@ -70,6 +73,8 @@ class Grids(Section):
             raise ValueError("sample: true cannot go with url or folder. Remove one.")
         if not self.folder and (self.pattern or self.unit):
             raise ValueError("pattern and unit describe the files in grids.folder. Set folder, or remove them.")
+        if self.sample and self.bound != "mean":
+            raise ValueError("The sample has no confidence limits. Remove bound, or sample.")
         if self.aep_unit and "{aep}" not in (self.pattern or ""):
             raise ValueError("aep_unit describes {aep} in the pattern. Put that in the pattern, or remove aep_unit.")
         if self.url and not re.match(r"https?://[^/\s]+", self.url):

@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
@@ -36,8 +38,10 @@ class Source(NamedTuple):
 Listing = dict[str, dict[GridKey, list[Source]]]
 
 
-def find_grids(folder: Path, pattern: str | None = None, series: str = "pds", aep_unit: str | None = None) -> Listing:
-    """The grids in a folder and below it, without NOAA's confidence bounds.
+def find_grids(
+    folder: Path, pattern: str | None = None, series: str = "pds", aep_unit: str | None = None, bound: str = "mean"
+) -> Listing:
+    """The grids in a folder and below it: the estimates, or one confidence ``bound``. Stacks serve where no file does.
 
     The text before a NOAA name's ARI is its volume. ``series`` is that of a pattern without ``{series}`` or ``{aep}``.
     """
@@ -57,11 +61,14 @@ def find_grids(folder: Path, pattern: str | None = None, series: str = "pds", ae
         if abs(ari - round(ari)) < 1e-4 * ari:
             found[volume][GridKey(kind.lower(), round(ari), minutes)].append(source)
 
-    def add_named(source: Source, name: PurePath) -> bool:
-        is_grid = name.suffix.lower() in SUFFIXES or (pattern or "").lower().endswith(name.suffix.lower() or "/")
+    def add_named(source: Source, name: PurePath, is_grid: bool = False) -> bool:
+        is_grid = (
+            is_grid or name.suffix.lower() in SUFFIXES or (pattern or "").lower().endswith(name.suffix.lower() or "/")
+        )
         text = name.as_posix() if "/" in (pattern or "") else name.name if pattern else name.stem
         match = matcher.fullmatch(text) if is_grid else None
-        if match and not (parts := match.groupdict()).get("bound"):
+        parts = match.groupdict() if match else {}
+        if parts and (pattern or (parts["bound"] or "").lower() == noaa.BOUND_LETTERS[bound]):
             aep = float(parts.get("aep") or 0) * aep_share(aep_unit)
             assumed = "ams" if aep else series if pattern else None
             kind = parts.get("series") or _series_of(folder / name, folder, assumed)
@@ -74,21 +81,49 @@ def find_grids(folder: Path, pattern: str | None = None, series: str = "pds", ae
         if not add_named(Source(path), name) and path.suffix.lower() == ".zip":
             for member in member_names(path):
                 add_named(Source(path, member), name.parent / member)
-    for path in [] if found or pattern else [path for path in files if path.suffix.lower() in cubes.SUFFIXES]:
-        for member, ari, is_aep, minutes in cubes.storms_in(path):
-            add(Source(path, member), "", _series_of(path, folder, "ams" if is_aep else series), ari, minutes)
-    if not found:
+    stacks = {} if found else {path: cubes.contents(path, bound) for path in cubes.stacks_in(folder, files)}
+    for path, variables in stacks.items():
+        for described, storms in variables.items():
+            if pattern and not storms:
+                variable = described.rpartition("(")[0]
+                add_named(Source(path, variable), PurePath(variable), True)
+            for member, ari, is_aep, minutes in storms:
+                kind = _series_of(
+                    folder / member.partition(";")[0],
+                    folder,
+                    _series_of(path, path.parent, "ams" if is_aep else series),
+                )
+                add(Source(path, member), "", kind, ari, minutes)
+    for path, variables in [] if found else stacks.items():
         raise InputError(
-            f"{folder}: no file is named like {pattern or 'NOAA grids, such as tx100yr24ha.zip'}. It holds "
+            f"{path} holds {listed(variables, 12) or 'nothing'}, and none is the {bound} rain by place, "
+            "duration and ARI. Name the dimensions lat, lon (or y, x), duration and ari (or aep); or name "
+            "variables and bands like rain_24h_100yr; or let grids.pattern fit their names."
+        )
+    if not found:
+        example = f"NOAA grids, such as tx100yr24ha{noaa.BOUND_LETTERS[bound]}.zip"
+        raise InputError(
+            f"{folder}: no file is named like {pattern or example}. It holds "
             f"{listed((path.name for path in files), 4) or 'nothing'}. Set grids.pattern to fit the names, as in "
             '"rain_{duration}_{ari}yr.tif".'
         )
     return {volume: dict(grids) for volume, grids in sorted(found.items())}
 
 
+def around(listing: Listing, bounds: Callable[[], tuple[list[float], str]], crs: str | None) -> Listing:
+    """The listing with each stack cut to some bounds, so that little more than those is ever read."""
+    window = cache(lambda path, variable: cubes.window(path, variable, *bounds(), crs))
+
+    def cut(path: Path, member: str) -> Source:
+        is_stack = member and path.suffix.lower() != ".zip"
+        return Source(path, member + window(path, member.partition(";")[0]) if is_stack else member)
+
+    return {name: {key: [cut(*one) for one in own] for key, own in grids.items()} for name, grids in listing.items()}
+
+
 def sidecars(path: Path) -> list[Path]:
     """The files beside a grid that give its CRS, place, scale or mask."""
-    if path.suffix.lower() in (".zip", *cubes.SUFFIXES):
+    if path.suffix.lower() in (".zip", *cubes.SUFFIXES) or path.is_dir():
         return []
     names = [
         path.with_suffix(kind) for end in (".prj", ".tfw", ".wld", f"{path.suffix}w") for kind in (end, end.upper())

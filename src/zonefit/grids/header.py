@@ -33,7 +33,7 @@ def header_of(dataset: DatasetReader, prj: bytes | None = None) -> Header:
     if place.b or place.d or not (0 < place.a < 1e9 and 0 < abs(place.e) < 1e9 and abs(place.c) + abs(place.f) < 1e12):
         raise UnusableGrid("its cells are rotated, or have no usable size or place. Warp it to a north-up grid")
     if dataset.count != 1:
-        raise UnusableGrid(f"it has {dataset.count} bands. Save each duration and ARI as a file of its own")
+        raise UnusableGrid(f"it has {dataset.count} bands. Name them like 24h_100yr, and keep it from other grids")
     if dataset.width * dataset.height > MOST_CELLS:
         raise UnusableGrid(f"it has over {MOST_CELLS:,} cells. Clip it to your regions")
     north = place.f + max(place.e, 0) * dataset.height

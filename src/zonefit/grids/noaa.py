@@ -28,6 +28,7 @@ UNIT = "0.001in"
 ARIS_YR = (1, 2, 5, 10, 25, 50, 100, 200, 500, 1000)
 _DURATIONS = "05m 10m 15m 30m 60m 02h 03h 06h 12h 24h 48h 03d 04d 07d 10d 20d 30d 45d 60d"
 DURATION_TOKENS = {parse_duration(token): token for token in _DURATIONS.split()}
+BOUND_LETTERS = {"mean": "", "lower": "l", "upper": "u"}
 NAME = re.compile(
     r"(?P<volume>.*?)(?P<ari>\d+(?:\.\d+)?)yr(?P<duration>\d+[mhd])a(?P<bound>[lu])?(?![a-z])(?:.*?(?P<series>(?<![a-z])ams))?.*",
     re.IGNORECASE,
@@ -50,9 +51,9 @@ class GridKey(NamedTuple):
         return f"{self.series.upper()} {self.ari_yr}-year {format_duration(self.duration_min)}"
 
 
-def file_stem(volume: str, key: GridKey) -> str:
+def file_stem(volume: str, key: GridKey, bound: str = "mean") -> str:
     duration = DURATION_TOKENS.get(key.duration_min, f"{key.duration_min:.10g}m")
-    return f"{volume}{key.ari_yr}yr{duration}a{'_ams' if key.series == 'ams' else ''}"
+    return f"{volume}{key.ari_yr}yr{duration}a{BOUND_LETTERS[bound]}{'_ams' if key.series == 'ams' else ''}"
 
 
 def needed_keys(config: Config) -> list[GridKey]:

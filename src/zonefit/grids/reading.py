@@ -49,7 +49,7 @@ class Grid:
 class GridFile:
     """A grid on disk. ``unit`` overrides the file's own; ``crs`` serves a file that has none.
 
-    ``member`` names the grid in a zip or a NetCDF file that holds several.
+    ``member`` names the grid in a zip of several, or in a stack.
     """
 
     path: Path
@@ -97,8 +97,10 @@ class GridFile:
 
     @contextmanager
     def _source(self) -> Iterator[tuple[Header, AsciiGrid | DatasetReader]]:
-        with self.path.open("rb") as stream:
-            mark = stream.read(4)
+        is_stack, mark = self.member and self.path.suffix.lower() != ".zip", b""
+        if not is_stack:
+            with self.path.open("rb") as stream:
+                mark = stream.read(4)
         if mark in TIFF_MARKS:
             # Without this, GDAL lists the whole folder for each file, in search of sidecars.
             with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="TRUE"), rasterio.open(self.path, driver="GTiff") as dataset:
@@ -106,7 +108,7 @@ class GridFile:
             return
         if mark.startswith(b"PK") or self.path.suffix.lower() == ".zip":
             content, beside = read_zipped_grid(self.path, self.member)
-        elif self.member:
+        elif is_stack:
             content, beside = cube_grid(self.path, self.member), {}
         elif self.path.stat().st_size > MOST_EXPANDED_BYTES:
             raise UnusableGrid(f"it is over {MOST_EXPANDED_BYTES:,} bytes of text. Clip it to your regions")

@@ -27,14 +27,15 @@ def open_grids(
     crs: str | None = None,
     volume: str | None = None,
     aep_unit: str | None = None,
+    bound: str = "mean",
 ) -> xarray.DataArray:
     """Open a folder of rainfall grids as one lazy, dask-backed array.
 
     Parameters
     ----------
     folder
-        Holds .zip, .asc, .tif or .nc grids.
-    pattern, unit, crs, aep_unit
+        Holds .zip, .asc, .tif, .nc or .zarr grids.
+    pattern, unit, crs, aep_unit, bound
         As those keys of ``grids`` in the config.
     volume
         Which to open, such as ``"tx"``, where the folder holds several: volumes do not share a lattice.
@@ -45,14 +46,14 @@ def open_grids(
         Depth in inches, float32, by ``series``, ``ari`` (years), ``duration`` (minutes), ``y`` and ``x`` (cell
         centres, in ``attrs["crs"]``). Nodata, and a storm that has no file, are NaN.
     """
-    volumes = find_grids(Path(folder), pattern, aep_unit=aep_unit)
+    volumes = find_grids(Path(folder), pattern, aep_unit=aep_unit, bound=bound)
     name = volume or next(iter(volumes))
     if name not in volumes or (volume is None and len(volumes) > 1):
         raise InputError(
             f"{folder} holds the volumes {listed(volumes)}. Pass one as volume.{did_you_mean(name, volumes)}"
         )
     for key, sources in volumes[name].items():
-        if len({Path(member or path).stem for path, member in sources}) > 1:
+        if len({member or path.stem for path, member in sources}) > 1:
             raise InputError(
                 f"{listed(path / member for path, member in sources)} all hold the {key} storm. Keep one in the folder."
             )

@@ -77,7 +77,7 @@ def _depths_in(files: Sequence[Callable[[], GridFile]], lattice: Lattice, row: i
 
 def _checked(results: Results, folder: InputFolder, entry: dict[str, Any]) -> GridFile:
     path = folder.find(entry) or (results.folder.resolve() / results.manifest["workdir"] / entry["path"]).resolve()
-    if not path.is_file():
+    if not path.exists():
         raise InputError(
             f"--cell reads the run's source grids, and {path} is missing. Give their folder with --grids, or "
             "run the pipeline again."

@@ -40,7 +40,8 @@ AREA_UNITS = "|".join(ACRES_PER)
 def aep_pct(ari_yr: ArrayLike, series: ArrayLike) -> Floats:
     """The chance of one or more exceedances in a year. A partial duration series follows Langbein's relation."""
     rate = 1 / np.asarray(ari_yr, dtype=float)
-    return significant(100 * np.where(np.equal(series, "pds"), -np.expm1(-rate), rate), 3)
+    chance = significant(100 * np.where(np.equal(series, "pds"), -np.expm1(-rate), rate), 3)
+    return np.where(np.equal(series, ""), np.nan, chance)
 
 
 def shown(value: float) -> str:

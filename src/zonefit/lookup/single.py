@@ -13,6 +13,7 @@ from zonefit.lookup.borders import neighbours
 from zonefit.lookup.notes import cautions, design_error, design_error_meaning
 from zonefit.lookup.stations import is_gauge_folder, station_curves
 from zonefit.lookup.storm_error import storm_errors
+from zonefit.lookup.table_source import table_place
 from zonefit.manifest import InputFolder
 from zonefit.regions.names import region_label
 from zonefit.results import Results
@@ -35,7 +36,7 @@ class _Place:
     """The curves of a zone or a station, and what is said of it."""
 
     curves: pd.DataFrame
-    fitted_min: tuple[float, float]
+    fitted_min: tuple[float, float] | None
     columns: dict[str, Any]
     notes: list[str]
     warnings: list[str] = field(default_factory=list)
@@ -61,7 +62,7 @@ def lookup_intensity(
 
     Parameters
     ----------
-    results : the folder of a run, or of ``zonefit gauge``.
+    results : the folder of a run or of ``zonefit gauge``, or a table of coefficients.
     tc : minutes, or text such as ``"1.5h"``.
     county, zone, at, station : where; a county with its zone, a latitude and longitude, or a gauge's station.
     series, units, ari : by default the first series that the zone has, the results' units, and every ARI. An ARI
@@ -77,7 +78,15 @@ def lookup_intensity(
         raise InputError("--grids says where the grids of --cell are. Give --cell, or leave it out.")
     if (runoff is None) != (area is None):
         raise InputError("Peak flow needs both a runoff coefficient and an area. Give --runoff and --area.")
-    if not isinstance(results, Results) and is_gauge_folder(Path(results)):
+    if not isinstance(results, Results) and Path(results).is_file():
+        if cell or (at, station) != (None, None):
+            raise InputError(f"{results} is a table, and has no map. Choose with --county and --zone alone.")
+        agency = table_place(Path(results), county, zone, series)
+        rows, units = design.of_aris(agency.rows, ari), units or agency.units
+        ends = (rows.from_min.min(), rows.to_min.max()) if "to_min" in rows else None
+        named = {name: rows[name].iloc[0] for name in ZONE_COLUMNS[:4]}
+        place = _Place(rows, ends, named, [f"Zone: {agency.name}"] * bool(agency.name) + agency.notes)
+    elif not isinstance(results, Results) and is_gauge_folder(Path(results)):
         if cell or (county, zone, at) != (None, None, None):
             raise InputError(f"{results} holds gauge results, and no zones. Choose with --station alone.")
         place = _station(Path(results), station, series, ari)
@@ -97,12 +106,14 @@ def lookup_intensity(
     notes = [
         f"Source: {source}",
         *place.notes,
-        f"Series: {design.SERIES_NAMES[series]}; {design.AEP_RULES[series]}",
-        f"I = b / (tc + d)^e in {INTENSITY_UNIT[units]}, at tc = {tc_min:.10g} min; fitted from "
-        + design.span(*place.fitted_min),
+        f"Series: {design.SERIES_NAMES[series]}; {design.AEP_RULES[series]}" if series else "Series: not stated",
+        f"I = b / (tc + d)^e in {INTENSITY_UNIT[units]}, at tc = {tc_min:.10g} min"
+        + (f"; fitted from {design.span(*place.fitted_min)}" if place.fitted_min else ""),
     ]
-    extrapolated = not place.fitted_min[0] <= tc_min <= place.fitted_min[1]
-    warnings = [design.outside_warning(*place.fitted_min)] * extrapolated + place.warnings
+    extrapolated = place.fitted_min and not place.fitted_min[0] <= tc_min <= place.fitted_min[1]
+    warnings = (
+        [design.outside_warning(*place.fitted_min)] if place.fitted_min and extrapolated else []
+    ) + place.warnings
     if runoff is not None and area is not None:
         area_ac = design.parse_area(area, units)
         columns |= design.flows(columns["intensity"], design.parse_runoff(runoff), area_ac, units)

@@ -28,8 +28,9 @@ def open_depth_table(
 ) -> DepthTable:
     """The depth table of one site.
 
-    ``source`` is a results folder, with ``county`` (and ``zone``) or ``at`` (latitude, longitude); or a file or gauge
-    folder, with the options of `read_depth_tables`; or None, to ask NOAA's point service at ``url`` for ``at``.
+    ``source`` is a results folder, with ``county`` (and ``zone``) or ``at`` (latitude, longitude); a table of
+    coefficients, with ``county`` and ``zone``; a file or gauge folder, with the options of `read_depth_tables`; or
+    None, to ask NOAA's point service at ``url`` for ``at``.
     An option that does not apply to the source is refused, never ignored.
     """
     if source is None:
@@ -46,6 +47,9 @@ def open_depth_table(
         refuse_options("a results folder", station=station, unit=unit, bound=bound, url=url)
         results = open_results(source)
         return zone_depth_table(results, results.zone(county=county, zone=zone, at=at), series)
+    if _holds_coefficients(source):
+        place = {"at": at, "station": station, "unit": unit, "bound": bound, "url": url}
+        return _given_curves(source, county=county, zone=zone, series=series, **place).table
     tables = read_depth_tables(
         source, station=station, series=series, unit=unit, bound=bound, allow_implausible=allow_implausible
     )
@@ -71,6 +75,8 @@ def open_curves(
     A zone's are as published. So are a gauge folder's, unless an option asks for another fit. A table is fitted by
     `fit_curves`.
     """
+    if source is not None and _holds_coefficients(source):
+        return _given_curves(source, objective=objective, durations=durations, breaks=breaks, **site)
     if source is None or not holds_zones(source):
         table = open_depth_table(source, **site)
         refit = any(
@@ -85,6 +91,21 @@ def open_curves(
     refuse_options("a zone's published curves", objective=objective, durations=durations, breaks=breaks, **site)
     results = open_results(source)
     return zone_curves(results, results.zone(**place), series)
+
+
+def _holds_coefficients(source: Path | str) -> bool:
+    from zonefit.curves.coefficient_tables import holds_coefficients
+
+    return holds_coefficients(Path(source))
+
+
+def _given_curves(
+    source: Path | str, county: str | None = None, zone: str | None = None, series: Series | None = None, **others: Any
+) -> Curves:
+    from zonefit.lookup.table_source import table_curves, table_place
+
+    refuse_options("a table of coefficients", **others)
+    return table_curves(table_place(Path(source), county, zone, series))
 
 
 def holds_zones(source: Path | str) -> bool:

@@ -8,7 +8,7 @@ from zonefit.config.schema import NOAA_URL, Config
 from zonefit.errors import InputError, NoDataError, listed
 from zonefit.files import sha256_of
 from zonefit.grids import noaa, sample
-from zonefit.grids.folder import Listing, sidecars
+from zonefit.grids.folder import Listing, around, sidecars
 from zonefit.grids.noaa import GridKey, needed_keys
 from zonefit.pipeline.choose_regions import STATELESS, Selection
 from zonefit.pipeline.plan import Part, Plan
@@ -34,6 +34,7 @@ def choose_grids(plan: Plan, selection: Selection, listing: Listing | None) -> N
         wanted = _volumes_by_part(plan, selection, listing)
         names = sorted({name for volumes in wanted.values() for name in volumes})
         if listing:
+            listing = around(listing, selection.bounds, config.grids.crs)
             _divide_by_set(config, selection, wanted, listing)
         available = _in_folder(listing, names, needed) if listing else _on_server(plan, names, needed)
 
@@ -121,7 +122,8 @@ def _grids_of(plan: Plan, part: str, volumes: list[str], available: Available) -
             taken = f" Its files are taken for {config.zoning_series.upper()}." * bool(config.grids.pattern)
             plan.not_covered.append({"what": what, "why": f"{where} has no {series.upper()} grids.{taken}"})
         elif missing:
-            files = "" if config.grids.pattern else _example_name(own, missing[0])
+            is_noaas = not config.grids.pattern and missing[0].duration_min in noaa.DURATION_TOKENS
+            files = f" (such as {noaa.file_stem(own, missing[0], config.grids.bound)})" * is_noaas
             raise NoDataError(
                 f"{where} lacks {len(missing)} of the {len(needed)} {series.upper()} grids that the config needs"
                 f"{'' if len(available) == 1 else f' from volume {own}'}: {listed(missing, 6)}{files}. Supply them, or "
@@ -133,10 +135,6 @@ def _grids_of(plan: Plan, part: str, volumes: list[str], available: Available) -
         if not held[name].issuperset(keys):
             plan.warnings.append(f"Volume {name} lacks some grids, so it does not fill nodata cells of volume {own}.")
     return {"keys": keys, "volumes": [name for name in volumes if held[name].issuperset(keys)]}
-
-
-def _example_name(volume: str, key: GridKey) -> str:
-    return f" (such as {noaa.file_stem(volume, key)})" if key.duration_min in noaa.DURATION_TOKENS else ""
 
 
 def _in_folder(listing: Listing, volumes: list[str], needed: list[GridKey]) -> Available:
@@ -162,7 +160,10 @@ def _on_server(plan: Plan, volumes: list[str], needed: list[GridKey]) -> Availab
 
     _check_published(needed)
     mirror = Mirror.of(plan.config.grids, cache_folder(plan.config.cache))
-    names = {volume: {f"{volume}/{noaa.file_stem(volume, key)}": key for key in needed} for volume in volumes}
+    names = {
+        name: {f"{name}/{noaa.file_stem(name, key, plan.config.grids.bound)}": key for key in needed}
+        for name in volumes
+    }
     versions, notices = mirror.versions([name for own in names.values() for name in own])
     plan.notices += notices + mirror.new_volumes(noaa_codes(plan.config))
     return {

@@ -10,6 +10,7 @@ from zonefit.errors import InputError
 from zonefit.grids import sample
 from zonefit.regions.counties import COUNTY_CRS, county_names, county_outlines, state_bounds, states_near
 from zonefit.regions.names import RegionFinder, RegionGoal, RegionName
+from zonefit.regions.sizes import bounds_of
 from zonefit.tabular.writer import formula_warning
 
 if TYPE_CHECKING:
@@ -27,6 +28,9 @@ class Selection:
     reaches: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     boundaries: "Boundaries | None" = None
     warnings: list[str] = field(default_factory=list)
+
+    def bounds(self) -> tuple[list[float], str]:
+        return bounds_of({region.id for part in self.parts.values() for region in part}, self.boundaries)
 
 
 def choose_regions(config: Config, *, by_state: bool) -> Selection:

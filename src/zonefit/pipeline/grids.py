@@ -66,8 +66,8 @@ def convert_grids(
     """Write a folder of GeoTIFFs, linked to the cache's, and its list ``out``.
 
     ``files`` is a list of downloads, or rows like its own. ``reading`` holds the config's ``unit``,
-    ``crs``, ``pattern`` and ``allow_implausible``. Unless the volume ``is_needed``, an odd file is no error: the list
-    says why it is empty.
+    ``crs``, ``pattern``, ``bound`` and ``allow_implausible``. Unless the volume ``is_needed``, an odd file is no
+    error: the list says why it is empty.
     """
     from zonefit.grids.conversion import convert_volume
 
@@ -85,7 +85,7 @@ def convert_grids(
             write_records(out, [{"problem": f"Volume {volume} cannot be used: {error}"}])
             return
     for row in rows:
-        row["geotiff"] = f"{volume}/{file_stem(volume, GridKey.of(row))}.tif"
+        row["geotiff"] = f"{volume}/{file_stem(volume, GridKey.of(row), reading.get('bound', 'mean'))}.tif"
         (link := out.parent / row["geotiff"]).unlink(missing_ok=True)
         try:
             link.hardlink_to(row["cached"])

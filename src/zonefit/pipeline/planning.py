@@ -26,7 +26,7 @@ def make_plan(config: Config) -> Plan:
             from zonefit.geometry import checked_crs
 
             checked_crs(grids.crs, "grids.crs")
-        naming = grids.pattern, config.zoning_series, grids.aep_unit
+        naming = grids.pattern, config.zoning_series, grids.aep_unit, grids.bound
         listing = find_grids(Path(grids.folder), *naming) if grids.folder else None
         by_state = len(listing) > 1 and bool(noaa_codes(config) & set(listing)) if listing else not grids.sample
         selection = choose_regions(config, by_state=by_state)
@@ -34,6 +34,7 @@ def make_plan(config: Config) -> Plan:
         _note_inputs(plan, selection)
         choose_grids(plan, selection, listing)
         plan.source = sample.SOURCE if sample.VOLUME in plan.volumes else grids.source or _source_name(config)
+        plan.source += f", {grids.bound} 90% confidence limit" * (grids.bound != "mean")
     for gauge in config.gauges:
         plan.inputs[f"gauges.{gauge.name}"] = input_entries("gauge", gauge.input_files())
     _check_inputs_survive(plan)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from zonefit.errors import InputError, did_you_mean, listed
@@ -56,6 +56,28 @@ def name_key(name: str) -> str:
     text = re.sub(_KINDS, "", unicodedata.normalize("NFKD", name).casefold().strip())
     text = re.sub(r"\bsaint(e?)\b", r"st\1", text)
     return "".join(filter(str.isalnum, text)) or text
+
+
+def zone_named(zones: Sequence[str], wanted: str | int | None, region: object) -> str:
+    """The zone that a name or a number means. A region's only zone needs neither."""
+    if wanted is None:
+        if len(zones) > 1:
+            raise InputError(
+                f"{region} has {len(zones)} zones: {listed(zones, 200)}. Choose one with --zone, or give the site with "
+                "--at."
+            )
+        return zones[0]
+    text = str(wanted).strip()
+    plain, names = text.casefold().replace(" ", "-"), [zone.casefold().replace(" ", "-") for zone in zones]
+    for among, name in (
+        (list(zones), text),
+        (names, plain),
+        (names, f"zone-{plain}"),
+        (names, plain.removeprefix("zone-")),
+    ):
+        if among.count(name) == 1:
+            return zones[among.index(name)]
+    raise InputError(f"{region} has no zone {text!r}. Choose from {listed(zones, 200)}.")
 
 
 class RegionFinder:

@@ -1,4 +1,4 @@
-"""Refusing a region that is too large to zone, before any grid is fetched or converted."""
+"""How far regions reach, which is known before any grid is fetched or converted."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from zonefit.errors import InputError
 from zonefit.grids import noaa
 from zonefit.grids.folder import Source
+from zonefit.regions.counties import COUNTY_CRS, county_bounds
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon
@@ -26,6 +27,15 @@ def lattice_of(grids: Mapping[noaa.GridKey, list[Source]] | None, crs: str | Non
         return Lattice(noaa.CRS, -180, 90, 1 / 120, 1 / 120, 360 * 120, 180 * 120)
     first = next(iter(grids.values()))[0]
     return GridFile(first.path, crs=crs, member=first.member).lattice()
+
+
+def bounds_of(codes: set[str], boundaries: "Boundaries | None") -> tuple[list[float], str]:
+    """The west, south, east and north of some of a user's regions, or else of counties; and their CRS."""
+    if boundaries:
+        boxes, crs = [area.outline.bounds for area in boundaries.areas if area.id in codes], boundaries.crs
+    else:
+        boxes, crs = [box for county, box in county_bounds().items() if county.id in codes], COUNTY_CRS
+    return [pick(side) for pick, side in zip((min, min, max, max), zip(*boxes, strict=True), strict=True)], crs
 
 
 def check_region_sizes(

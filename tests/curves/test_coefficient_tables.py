@@ -3,7 +3,7 @@ import random
 import openpyxl
 import pytest
 
-from zonefit.comparison.tables import read_coefficients
+from zonefit.curves.coefficient_tables import read_coefficients
 from zonefit.errors import InputError
 
 LONG = "county,ari_yr,e,b,d\nTravis,2,0.8,50,10\nTravis,100,0.7,100,12\n"

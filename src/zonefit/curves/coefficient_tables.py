@@ -40,6 +40,7 @@ class CoefficientTable:
     units: str
     source: str
     notes: list[str]
+    is_by_aep: bool
 
 
 class _Columns(NamedTuple):
@@ -52,19 +53,23 @@ class _Columns(NamedTuple):
     d: int
 
 
-def read_coefficients(path: Path) -> CoefficientTable:
+def holds_coefficients(path: Path) -> bool:
+    return path.is_file() and any(map(_find_header, read_tables(path)))
+
+
+def read_coefficients(path: Path, *, needs_regions: bool = True) -> CoefficientTable:
     """Every curve in a text table, or in all the sheets of a workbook, hidden ones too."""
     notes: list[str] = []
     rows: list[tuple] = []
     for table in read_tables(path):
         if found := _find_header(table):
-            rows += _read_sheet(table, *found, path, notes)
+            rows += _read_sheet(table, *found, path, notes, needs_regions)
     if not rows:
         raise InputError(
             f"{path} holds no coefficients. It needs a county or FIPS column, and under one header row either "
             "ari_yr, e, b and d, or e_2, b_2, d_2, e_5 and so on."
         )
-    curves = pd.DataFrame(rows, columns=[*PLACE, *CURVE, *PIECE, "e", "b", "d", "units", "source", "where"])
+    curves = pd.DataFrame(rows, columns=[*PLACE, *CURVE, *PIECE, "e", "b", "d", "units", "source", "where", "is_aep"])
     if (curves.series == "").any() and (curves.series != "").any():
         where = curves["where"][curves.series == ""].iloc[0]
         raise InputError(f"{where}: the series is not given, though it is elsewhere in the file. Write PDS or AMS.")
@@ -85,6 +90,7 @@ def read_coefficients(path: Path) -> CoefficientTable:
         "si" if (curves.units == "si").all() else "english",
         listed(filter(None, curves.source.unique()), 3) or path.name,
         notes,
+        bool(curves.is_aep.all()),
     )
 
 
@@ -146,11 +152,19 @@ def _find_header(table: Table) -> tuple[int, list[str]] | None:
 
 
 def _roles(table: Table, title: str, notes: list[str]) -> dict[str, str]:
-    """Which of e, b and d each letter of a table is. Under a / (t + b)^c, the values must show which is the power."""
+    """Which of e, b and d each letter of a table is. Its own equation decides, or else its values must."""
     letters: dict[str, list[float]] = defaultdict(list)
     for column, name in enumerate(table.header):
         if found := _coefficient(name):
             letters[found[2]] += filter(None, map(table.to_number, table.texts(column)))
+    said = re.search(
+        r"([a-z]) ?/ ?\( ?(?:(?:t[cd]?|D) ?\+ ?([a-z])|([a-z]) ?\+ ?(?:t[cd]?|D)) ?\) ?(?:\^|\*\*) ?([a-z])\b", title
+    )
+    if re.search(r"(?i)\b(t[cd]?|duration)\b( and \w)?( is| are)? in hours", title):
+        raise InputError(f"{table.name} has its times in hours. Give d in minutes, and multiply b by 60^e.")
+    if said and len(own := [letter for letter in said.groups() if letter in letters]) == len(set(own)) == 3:
+        notes += [f"{Path(table.name).name} is read as I = {said[0]}, as it says."] * (own != list("bde"))
+        return dict(zip(own, "bde", strict=True))
     if set(letters) >= set("ebd"):
         return {letter: letter for letter in "ebd"}
     powers = [letter for letter, values in letters.items() if values and min(values) > 0.2 and max(values) < 1.6]
@@ -222,8 +236,6 @@ def _keywords(table: Table, names: Sequence[str], meaning: Callable[[str], str],
 
 def _places(table: Table) -> Iterator[tuple[str, str, str, str]]:
     """Each row's PLACE. Without a zone column, ``BEXAR-PA-5`` is split where most names are built like it."""
-    if table.find_column(*_NAMES, *_CODES) is None:
-        raise InputError(f"{table.name} has no column of counties. Name one county, region or fips.")
     names, zones = _labels(table, _NAMES), _labels(table, _ZONES)
     if not any(zones):
         parts = [re.fullmatch(r"(.+?)[\s_(-]+(zone[\s_-]*\w+)\)?", name, re.IGNORECASE) for name in names]
@@ -245,7 +257,9 @@ def _piece_ends(table: Table) -> list[tuple[float, float]]:
     return ends
 
 
-def _read_sheet(whole: Table, header_row: int, header: list[str], path: Path, notes: list[str]) -> Iterator[tuple]:
+def _read_sheet(
+    whole: Table, header_row: int, header: list[str], path: Path, notes: list[str], needs_regions: bool
+) -> Iterator[tuple]:
     table = replace(whole.below(header_row), header=header)
     title = " ".join(cell for row in whole.rows[:header_row] for cell in row)
     is_aep = bool(PROBABILITY.search(title)) and not re.search(r"(?i)\b(ari|years?|return|recurrence)\b", title)
@@ -266,19 +280,23 @@ def _read_sheet(whole: Table, header_row: int, header: list[str], path: Path, no
     group_units = [_units(header[group.b], sheet, title) for group in groups]
     sources = _labels(table, ("source",))
     ends = _piece_ends(table)
+    has_regions = table.find_column(*_NAMES, *_CODES) is not None
+    if needs_regions and not has_regions:
+        raise InputError(f"{table.name} has no column of counties. Name one county, region or fips.")
     places = _places(table)
     if not any(sources):  # zonefit's own tables have more columns, and a source.
         unread = table.unread(ari_column, *(column for group in groups for column in group[2:]))
         notes += [f"{path.name}{sheet}: {note}" for note in unread_note(unread)]
     for row, place in enumerate(places):
         where = table.where(row)
-        if not place[0] and not place[1]:
+        if has_regions and not place[0] and not place[1]:
             raise InputError(f"{where}: the coefficients have no county. Write it on every row.")
         for group, unit in zip(groups, group_units, strict=True):
             e, b, d = (table.number(row, column) for column in group[2:])
             if math.isnan(e) and math.isnan(b) and math.isnan(d):
                 continue
             ari = group.ari_yr or _read_ari(table, row, ari_column or 0)
+            said = header[group.b] if group.ari_yr else header[ari_column or 0] + table.cell(row, ari_column or 0)
             if not (0 < e < 10 and 0 < b < math.inf and -5 < d < 1e5):
                 cells = ", ".join(table.cell(row, column) or "nothing" for column in group[2:])
                 raise InputError(
@@ -296,4 +314,5 @@ def _read_sheet(whole: Table, header_row: int, header: list[str], path: Path, no
                 units[row] or unit,
                 sources[row],
                 where,
+                is_aep or bool(PROBABILITY.search(said) or "%" in said),
             )
