@@ -12,7 +12,7 @@ from zonefit.files import read_json, sha256_of
 
 FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
-_NEWER_KEYS = ("under_pct", "breaks", "aep_unit", "bound", "allow_implausible", "rows", "flags", "zeros")
+_NEWER_KEYS = ("under_pct", "breaks", "aep_unit", "bound", "scale", "allow_implausible", "rows", "flags", "zeros")
 _UNSET: tuple[object, ...] = (None, [], {}, "mean")
 _GRID_SUFFIXES = (".zip", ".asc", ".tif", ".tiff")
 

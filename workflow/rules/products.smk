@@ -67,6 +67,7 @@ rule fit_cells:
         units=settings.units,
         source=lambda w: plan.source,
         hashes=plan.hashes("regions"),
+        scale=plan.factors,
         code=CODE,
     script:
         "../scripts/fit_cells.py"

@@ -10,6 +10,7 @@ with job(snakemake) as this:
         fit=this.params.fit,
         units=this.params.units,
         source=this.params.source,
+        scale=this.params.scale,
         threads=this.threads,
         dask_scheduler=this.config["dask_scheduler"],
     )

@@ -9,6 +9,7 @@ with job(snakemake) as this:
         codes=this.params.codes,
         keys=this.params.storms,
         cells=this.params.cells,
+        scale=this.params.scale,
         threads=this.threads,
         dask_scheduler=this.config["dask_scheduler"],
     )

@@ -24,7 +24,7 @@ from zonefit.audit.probing import improvements
 from zonefit.audit.rasters import Raster
 from zonefit.audit.region import RegionCheck, placed
 from zonefit.audit.rules import check_rules
-from zonefit.audit.sampling import Sampler, Stack
+from zonefit.audit.sampling import Sampler, Stack, scaled
 from zonefit.audit.statements import GPKG, STORM_COLUMNS, Key, Statements, curve_names, expected_files
 from zonefit.config.schema import Config
 from zonefit.errors import InputError, listed
@@ -108,7 +108,7 @@ class _Auditor:
         self._orders = Brief(config, self._manifest, inputs, self._published, self._findings).orders
         self._stacks: dict[tuple[str, tuple[GridKey, ...]], Stack] = {}
         self._means: dict[Key, dict[tuple, np.ndarray]] = {}
-        self._lacks_grids = False
+        self._lacks_grids, self._scale = False, results.manifest.get("scale", [])
 
     def run(self) -> AuditReport:
         stated, findings = self._stated, self._findings
@@ -197,7 +197,9 @@ class _Auditor:
         with tempfile.TemporaryFile() as store:
             sampler = Sampler(stacks, {code: one.cells() for code, one in checks.items()} | left_out, store, self._pool)
             for code, one in checks.items():
-                for zone, means_in in one.check(sampler.rain(code), examiner).items():
+                for zone, means_in in one.check(
+                    scaled(sampler.rain(code), self._scale, code, storms), examiner
+                ).items():
                     self._means[code, zone] = dict(
                         zip(storms, means_in.T * FROM_INCHES[self._config.units], strict=True)
                     )

@@ -1,11 +1,11 @@
 """The depths of a shard's cells in every grid, read a grid at a time and held in a temporary file."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from threading import Lock
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from zonefit.audit.footprints import centres_of
 from zonefit.audit.frame import Frame
 from zonefit.audit.rasters import Raster
 from zonefit.errors import InputError
+from zonefit.grids.noaa import GridKey
 
 _BYTES = np.dtype(np.float32).itemsize
 
@@ -96,3 +97,15 @@ class Sampler:
         for storm in range(self._storms):
             depths_in[storm] = self._read(storm * len(self._lacking) + start, len(cells))[is_valid]
         return Rain(cells[is_valid], depths_in)
+
+
+def scaled(rain: Rain, entries: Sequence[Sequence[Any]], code: str, storms: Sequence[GridKey]) -> Rain:
+    """Rain times the manifest's factors, which are interpolated in log duration and then in log ARI."""
+    by_ari = defaultdict(list)
+    for region, ari, minutes, factor in sorted(map(tuple, entries)):
+        if region in (code, ""):
+            by_ari[ari].append((np.log(minutes), factor))
+    for depths_in, storm in zip(rain.depths_in if entries else (), storms, strict=False):
+        at_duration = [np.interp(np.log(storm.duration_min), *np.transpose(own)) for own in by_ari.values()]
+        depths_in *= np.interp(np.log(storm.ari_yr), np.log(list(by_ari)), at_duration)
+    return rain

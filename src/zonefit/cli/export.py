@@ -20,7 +20,7 @@ from zonefit.cli.depth_options import (
     plain,
     protect,
 )
-from zonefit.cli.options import AtOption, CountyOption, CrsOption, SeriesOption, UnitsOption, ZoneOption
+from zonefit.cli.options import AtOption, CountyOption, CrsOption, ScaleOption, SeriesOption, UnitsOption, ZoneOption
 
 
 class LayoutName(StrEnum):
@@ -45,6 +45,7 @@ def command(
     station: StationOption = None,
     series: SeriesOption = None,
     units: UnitsOption = None,
+    scale: ScaleOption = None,
     unit: UnitOption = None,
     bound: BoundOption = None,
     url: UrlOption = None,
@@ -60,7 +61,7 @@ def command(
 
     protect([source], [out])
     site = plain(county=county, zone=zone, at=at, crs=crs, station=station, series=series, unit=unit, bound=bound)
-    site |= {"url": url, "allow_implausible": allow_implausible or None}
+    site |= {"url": url, "scale": scale, "allow_implausible": allow_implausible or None}
     fit = plain(objective=objective, durations=durations, breaks=breaks)
     curves = open_curves(source, **fit, **site) if to == "coefficients" else None
     if not curves:

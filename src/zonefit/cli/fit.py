@@ -24,6 +24,7 @@ from zonefit.cli.options import (
     AtOption,
     Format,
     FormatOption,
+    ScaleOption,
     SeriesOption,
     UnitsOption,
 )
@@ -65,6 +66,8 @@ def command(
     ] = InterpolationName.log,
     series: SeriesOption = None,
     units: UnitsOption = None,
+    scale: ScaleOption = None,
+    county: Annotated[str | None, typer.Option(help="For --scale: the county whose factors apply.")] = None,
     unit: UnitOption = None,
     station: StationOption = None,
     bound: BoundOption = None,
@@ -78,11 +81,14 @@ def command(
     from zonefit.curves.folders import published_curves
     from zonefit.curves.forms import FORMS
     from zonefit.curves.reading import read_depth_tables
+    from zonefit.lookup.scaled import region_named, scaled_table
     from zonefit.lookup.sources import open_depth_table, refuse_options
     from zonefit.units import parse_duration
 
     if bool(files) == (at is not None):
         raise InputError("Give files to fit, or a site with --at LAT,LON: one or the other.")
+    if scale is None:
+        refuse_options("a fit that is not scaled", county=county)
     if files:
         refuse_options("files", url=url)
         protect(files, [plot])
@@ -90,7 +96,7 @@ def command(
     reading = plain(station=station, series=series, unit=unit, bound=bound, allow_implausible=allow_implausible)
     forms = [name for name in FORMS if (name, objective) != ("cef", "press")] if form == "all" else [form.value]
     fitting = plain(objective=objective or "log", durations=durations, breaks=breaks)
-    refit = form != "ebd" or any((objective, durations, breaks, unit, bound))
+    refit = form != "ebd" or any((objective, durations, breaks, unit, bound, scale))
     fits, failures = [], []
     sources: list[Path | None] = [*files] if files else [None]
     for file in sources:
@@ -98,6 +104,7 @@ def command(
             tables = (
                 read_depth_tables(file, **reading) if file else [open_depth_table(**plain(at=at, url=url), **reading)]
             )
+            tables = [scaled_table(table, scale, region_named(county)) for table in tables]
             kept = {} if refit or not file else published_curves(file, tables)
             fits += [
                 (table, kept[table] if table in kept else fit_curves(table, **fitting, **plain(form=name)))

@@ -13,6 +13,7 @@ from zonefit.cli.options import (
     CrsOption,
     Format,
     FormatOption,
+    ScaleOption,
     SeriesOption,
     UnitsOption,
     ZoneOption,
@@ -46,6 +47,7 @@ def command(
     station: StationOption = None,
     series: SeriesOption = None,
     units: UnitsOption = None,
+    scale: ScaleOption = None,
     ari: Annotated[str | None, typer.Option(help="Only this storm, as 100 (years) or 1%.")] = None,
     runoff: Annotated[float | None, typer.Option(help="The runoff coefficient C, for peak flow.")] = None,
     area: Annotated[str | None, typer.Option(help="The drainage area, as 12ac or 5ha, for peak flow.")] = None,
@@ -54,7 +56,7 @@ def command(
     output: FormatOption = Format.table,
 ) -> None:
     """Give the design intensity of a county, a site, or a list of sites."""
-    asked = plain(series=series, units=units, ari=ari, runoff=runoff, area=area)
+    asked = plain(series=series, units=units, ari=ari, runoff=runoff, area=area, scale=scale)
     if sites is not None:
         from zonefit.lookup.many import lookup_sites
 

@@ -44,4 +44,7 @@ AtOption = Annotated[
     str | None,
     typer.Option("--at", metavar="LAT,LON", help="A site in degrees, decimal or with minutes; west is negative."),
 ]
+ScaleOption = Annotated[
+    str | None, typer.Option("--scale", metavar="FACTOR|FILE", help="Multiply the rain, as for a future climate.")
+]
 CrsOption = Annotated[str | None, typer.Option("--crs", help="The system of projected X,Y coordinates, as EPSG:2277.")]

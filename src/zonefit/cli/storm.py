@@ -22,6 +22,7 @@ from zonefit.cli.options import (
     CrsOption,
     Format,
     FormatOption,
+    ScaleOption,
     SeriesOption,
     UnitsOption,
     ZoneOption,
@@ -53,6 +54,7 @@ def command(
     station: StationOption = None,
     series: SeriesOption = None,
     units: UnitsOption = None,
+    scale: ScaleOption = None,
     unit: UnitOption = None,
     bound: BoundOption = None,
     url: UrlOption = None,
@@ -72,7 +74,7 @@ def command(
 
     protect([source, pattern], [swmm, plot])
     place = plain(county=county, zone=zone, at=at, crs=crs, station=station, series=series, unit=unit, bound=bound)
-    place |= {"url": url, "allow_implausible": allow_implausible or None}
+    place |= {"url": url, "scale": scale, "allow_implausible": allow_implausible or None}
     ari_yr, kind = asked_storm(ari, place["series"])
     if sum(given is not None for given in (source or at, ebd, depth)) != 1:
         raise InputError("Give one source of rain: a file or folder, --at LAT,LON, --ebd E,B,D, or --depth.")

@@ -82,6 +82,20 @@ class Grids(Section):
         return self
 
 
+class Scale(Section):
+    label: str = Field(
+        min_length=1, description="What the scaled rain is, as `New Jersey, 2100`. Every product shows it."
+    )
+    factor: float | None = Field(default=None, description="One factor for every depth.")
+    file: FilePath | None = Field(default=None, description="A table of factors, by any of region, ARI and duration.")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.factor is None) == (self.file is None):
+            raise ValueError("Give either factor or file.")
+        return self
+
+
 class Polygons(Section):
     file: FilePath = Field(description="Polygons in any format and CRS that GDAL reads.")
     layer: str | None = Field(default=None, description="The layer, where the file has several.")
@@ -220,6 +234,7 @@ class Config(Section):
         default=["pds", "ams"], min_length=1, description="Partial duration series, annual maximum series, or both."
     )
     grids: Grids = Field(default=Grids(), description="Where the rainfall grids come from.")
+    scale: Scale | None = Field(default=None, description="Factors that multiply the grids, as for future rain.")
     regions: Regions = Field(default=Regions(), description="The areas to zone.")
     zoning: Zoning = Field(default=Zoning(), description="How regions are split.")
     fit: Fit | Literal[False] = Field(default=Fit(), description="How curves are fitted. `false` gives zones alone.")

@@ -8,6 +8,7 @@ import numpy as np
 from shapely import MultiPolygon, Polygon
 
 from zonefit.curves.equation import Floats, piece_at
+from zonefit.curves.scaling import Scale
 from zonefit.lookup.design import intensities
 from zonefit.lookup.notes import cautions, design_error
 from zonefit.lookup.storm_error import cell_ranges
@@ -90,10 +91,13 @@ def catalog_of(results: Results) -> Catalog:
         )
         for each, name in zip(regions, names, strict=True)
     }
+    scale = Scale.of_run(results.manifest)
     for row, zone in enumerate(audit.itertuples()):
         errors = zone.design_low_pct, zone.design_high_pct, design_error(zone)
+        said = cautions(zone.flags, zone)
+        said += [scale.describe(zone.region_id, aris_yr, results.fitted_durations_min)] if scale else []
         by_id[zone.region_id].zones.append(
-            Zone(row, zone.zone, *errors, cautions(zone.flags, zone), curves[row], cells[row], results.outlines[row])
+            Zone(row, zone.zone, *errors, said, curves[row], cells[row], results.outlines[row])
         )
     states: dict[str, list[Region]] = {}
     for each in sorted(regions, key=lambda each: (each.state, name_key(each.region), each.region_id)):

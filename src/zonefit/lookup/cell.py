@@ -11,6 +11,7 @@ import pandas as pd
 
 from zonefit.curves.by_cell import fit_cells
 from zonefit.curves.equation import Floats, piece_at
+from zonefit.curves.scaling import Scale
 from zonefit.errors import InputError
 from zonefit.files import sha256_of
 from zonefit.geometry import LONLAT
@@ -57,6 +58,8 @@ def cell_curves(
         depths_in = _depths_in(files, lattice, int(rows[0]), int(cols[0]))
         if np.isfinite(depths_in).all():
             depths_in = depths_in.reshape(len(aris_yr), -1)
+            if scale := Scale.of_run(results.manifest):
+                depths_in = depths_in * scale.factors(region_id, np.array(aris_yr)[:, None], minutes)
             objective, breaks = results.manifest["config"]["fit"]["objective"], results.breaks_min
             e, b, d, error = fit_cells(depths_in.T, minutes, objective, breaks)[piece_at(breaks, tc_min)]
             own = interpolated(np.log(depths_in * 60 / minutes), minutes, tc_min, range(len(aris_yr)))

@@ -11,9 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from zonefit.curves.equation import Floats, piece_at
+from zonefit.curves.scaling import Scale
 from zonefit.errors import InputError, NoDataError, ZonefitError, listed
 from zonefit.lookup import design, site_list
 from zonefit.lookup.notes import cautions, design_error_meaning
+from zonefit.lookup.scaled import show_factors
 from zonefit.lookup.single import ZONE_COLUMNS, Lookup
 from zonefit.lookup.site_list import SiteList
 from zonefit.lookup.storm_error import storm_errors
@@ -34,6 +36,7 @@ def lookup_sites(
     runoff: float | None = None,
     area: str | float | None = None,
     crs: str | None = None,
+    scale: str | float | Path | None = None,
 ) -> Lookup:
     """The intensities of many sites: a row for each site and ARI, in the order given.
 
@@ -104,7 +107,8 @@ def lookup_sites(
         if which.any()
     ]
     warnings += formula_warning(names) + results.edits()
-    return Lookup(pd.DataFrame(columns, copy=False), notes, warnings)
+    table = pd.DataFrame(columns, copy=False)
+    return Lookup(table, notes, warnings + show_factors(table, notes, scale, Scale.of_run(results.manifest)))
 
 
 def _curves(results: Results, series: Series | None) -> pd.DataFrame:

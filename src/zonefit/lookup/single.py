@@ -7,10 +7,12 @@ from typing import Any
 
 import pandas as pd
 
+from zonefit.curves.scaling import Scale
 from zonefit.errors import InputError, NoDataError
 from zonefit.lookup import design
 from zonefit.lookup.borders import neighbours
 from zonefit.lookup.notes import cautions, design_error, design_error_meaning
+from zonefit.lookup.scaled import show_factors
 from zonefit.lookup.stations import is_gauge_folder, station_curves
 from zonefit.lookup.storm_error import storm_errors
 from zonefit.lookup.table_source import table_place
@@ -57,6 +59,7 @@ def lookup_intensity(
     area: str | float | None = None,
     cell: bool = False,
     grids: str | PathLike[str] | None = None,
+    scale: str | float | Path | None = None,
 ) -> Lookup:
     """The intensity at one time of concentration, for each ARI.
 
@@ -70,6 +73,7 @@ def lookup_intensity(
     runoff, area : for peak flow by the rational method. An area is text such as ``"12ac"``, or acres (hectares in SI).
     cell : with ``at``, also fit the one grid cell under the site. This reads the run's source grids.
     grids : a folder that holds those grids, if they are not where the run read them.
+    scale : a factor for future rain, or a file of factors.
     """
     tc_min = parse_duration(tc)
     series, units = design.chosen("series", series, design.SERIES_NAMES), design.chosen("units", units, INTENSITY_UNIT)
@@ -128,10 +132,13 @@ def lookup_intensity(
     answer = Lookup(pd.DataFrame(columns), notes, warnings)
     if at is not None and isinstance(results, Results):
         notes.insert(1, f"Site: {at[0]:.9g},{at[1]:.9g}")
-        warnings += _border_warnings(results, at, int(row.name), answer.table, units)
+        near = _border_warnings(results, at, int(row.name), answer.table, units)
+        warnings += [text + " Those are not scaled." * (scale is not None) for text in near]
         if cell:
             _add_cell(results, at, answer, units, Path(grids) if grids else None)
     warnings += results.edits() if isinstance(results, Results) else []
+    own = Scale.of_run(results.manifest) if isinstance(results, Results) else None
+    warnings += show_factors(answer.table, notes, scale, own)
     return answer
 
 

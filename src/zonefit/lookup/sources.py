@@ -10,6 +10,7 @@ from zonefit.curves.reading import read_depth_tables
 from zonefit.curves.wide import Bound
 from zonefit.errors import InputError, listed
 from zonefit.manifest import MANIFEST, read_manifest
+from zonefit.regions.names import RegionName
 from zonefit.units import Objective, Series
 
 
@@ -25,14 +26,31 @@ def open_depth_table(
     bound: Bound | None = None,
     url: str | None = None,
     allow_implausible: bool = False,
+    scale: str | float | Path | None = None,
 ) -> DepthTable:
     """The depth table of one site.
 
     ``source`` is a results folder, with ``county`` (and ``zone``) or ``at`` (latitude, longitude); a table of
     coefficients, with ``county`` and ``zone``; a file or gauge folder, with the options of `read_depth_tables`; or
     None, to ask NOAA's point service at ``url`` for ``at``.
-    An option that does not apply to the source is refused, never ignored.
+    An option that does not apply to the source is refused, never ignored. ``scale`` is a factor, or a file of them.
     """
+    if scale is not None:
+        from zonefit.lookup.scaled import scaled_table
+
+        site: dict[str, Any] = {
+            "zone": zone,
+            "at": at,
+            "station": station,
+            "series": series,
+            "unit": unit,
+            "bound": bound,
+        }
+        is_placed = source is not None and (holds_zones(source) or _holds_coefficients(source))
+        table = open_depth_table(
+            source, county=county if is_placed else None, url=url, allow_implausible=allow_implausible, **site
+        )
+        return scaled_table(table, scale, _region(source, county, zone, at))
     if source is None:
         from zonefit.curves.point_service import fetch_depth_table
 
@@ -75,12 +93,17 @@ def open_curves(
     A zone's are as published. So are a gauge folder's, unless an option asks for another fit. A table is fitted by
     `fit_curves`.
     """
+    if source is not None and site.get("scale") is not None and (holds_zones(source) or _holds_coefficients(source)):
+        from zonefit.lookup.scaled import scaled_curves
+
+        curves = open_curves(source, objective=objective, durations=durations, breaks=breaks, **site | {"scale": None})
+        return scaled_curves(curves, site["scale"], _region(source, *map(site.get, ("county", "zone", "at"))))
     if source is not None and _holds_coefficients(source):
         return _given_curves(source, objective=objective, durations=durations, breaks=breaks, **site)
     if source is None or not holds_zones(source):
         table = open_depth_table(source, **site)
         refit = any(
-            option is not None for option in (objective, durations, breaks, site.get("unit"), site.get("bound"))
+            option is not None for option in (objective, durations, breaks, *map(site.get, ("unit", "bound", "scale")))
         )
         found = {} if source is None or refit else published_curves(Path(source), [table])
         return found.get(table) or fit_curves(table, objective=objective or "log", durations=durations, breaks=breaks)
@@ -91,6 +114,18 @@ def open_curves(
     refuse_options("a zone's published curves", objective=objective, durations=durations, breaks=breaks, **site)
     results = open_results(source)
     return zone_curves(results, results.zone(**place), series)
+
+
+def _region(source: Path | str | None, county: Any, zone: Any, at: Any) -> RegionName | None:
+    """The region whose factors apply."""
+    if source is not None and holds_zones(source):
+        from zonefit.results import open_results
+
+        row = open_results(source).zone(county=county, zone=zone, at=at)
+        return RegionName(row.region_id, row.region, row.state)
+    from zonefit.lookup.scaled import region_named
+
+    return region_named(county)
 
 
 def _holds_coefficients(source: Path | str) -> bool:

@@ -7,6 +7,7 @@ import pandas as pd
 from zonefit.curves.depths import DepthTable
 from zonefit.curves.fitted import Curves
 from zonefit.curves.folders import as_published
+from zonefit.curves.scaling import Scale
 from zonefit.lookup.notes import cautions, design_error, design_error_meaning
 from zonefit.results import Results
 from zonefit.units import Series
@@ -20,6 +21,8 @@ def zone_depth_table(results: Results, zone: pd.Series, series: Series | None) -
     if results.fitted_durations_min:
         notes += [f"Design error: {design_error(zone)}", design_error_meaning(results)]
     table = results.depth_table(zone, series)
+    if scale := Scale.of_run(results.manifest):
+        notes.append(scale.describe(zone.region_id, table.aris_yr, table.durations_min))
     notes += [f"Warning: {caution}" for caution in cautions(zone["flags"], zone) + results.edits()]
     return replace(table, notes=tuple(notes))
 

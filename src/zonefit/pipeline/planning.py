@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from zonefit.config.schema import NOAA_URL, Config, Polygons
+from zonefit.config.schema import NOAA_URL, Config, Polygons, Scale
 from zonefit.errors import InputError, listed
 from zonefit.files import sha256_of
 from zonefit.grids import sample
@@ -15,6 +15,7 @@ from zonefit.pipeline.job import PLAN
 from zonefit.pipeline.plan import Plan
 from zonefit.pipeline.swap import outputs_of
 from zonefit.regions.counties import COUNTY_SOURCE, state_file
+from zonefit.regions.names import RegionName
 
 
 def make_plan(config: Config) -> Plan:
@@ -35,6 +36,8 @@ def make_plan(config: Config) -> Plan:
         choose_grids(plan, selection, listing)
         plan.source = sample.SOURCE if sample.VOLUME in plan.volumes else grids.source or _source_name(config)
         plan.source += f", {grids.bound} 90% confidence limit" * (grids.bound != "mean")
+        if config.scale:
+            _note_scale(plan, config.scale)
     for gauge in config.gauges:
         plan.inputs[f"gauges.{gauge.name}"] = input_entries("gauge", gauge.input_files())
     _check_inputs_survive(plan)
@@ -100,6 +103,19 @@ def _note_inputs(plan: Plan, selection: Selection) -> None:
         old = Path(config.compare)
         files = [old / "manifest.json", old / "coefficients.csv"] if old.is_dir() else [old]
         plan.inputs["compare"] = input_entries("compare", files)
+
+
+def _note_scale(plan: Plan, given: Scale) -> None:
+    from zonefit.curves.scaling import read_scale
+
+    plan.inputs["scale"] = input_entries("scale", [Path(given.file)] if given.file else [])
+    regions = [RegionName(*region[:3]) for part in plan.parts.values() for region in part.regions]
+    scale = read_scale(Path(given.file) if given.file else given.factor or 0, given.label).by_code(regions)
+    if scale.regions and "cell_curves" in plan.config.products:
+        raise InputError("cell_curves knows no regions, and the factors differ by region. Remove it from products.")
+    _, aris, minutes = zip(*(key for part in plan.parts.values() for key in part.keys), strict=True)
+    plan.warnings += scale.notes + scale.warnings(aris, minutes)
+    plan.scale, plan.source = list(scale.entries), scale.named(plan.source)
 
 
 def _polygon_entries(role: str, spec: Polygons) -> list[dict[str, Any]]:

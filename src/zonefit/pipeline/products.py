@@ -48,6 +48,7 @@ def fit_cells(
     fit: Fit,
     units: Units,
     source: str,
+    scale: list[tuple[str, float, float, float]] | None = None,
     threads: int = 1,
     dask_scheduler: str | None = None,
 ) -> None:
@@ -60,4 +61,4 @@ def fit_cells(
     for volume in read_volumes([grids]):
         outlines = list(outlines_on(volume.lattice, boundaries, codes).values())
         with workers(threads, dask_scheduler) as pool:
-            write_cell_curves(volume, outlines, out, fit, units, source, pool)
+            write_cell_curves(volume, outlines, out, fit, units, source, scale or [], pool)

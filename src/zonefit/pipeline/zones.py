@@ -10,6 +10,7 @@ from pathlib import Path
 from pydantic import validate_call
 
 from zonefit.config.schema import Fit, Regions, Zoning
+from zonefit.curves.scaling import Entry, factors_by_grid
 from zonefit.grids.noaa import GridKey
 from zonefit.grids.sample import SOURCE, VOLUME
 from zonefit.grids.volume import read_volumes
@@ -34,6 +35,7 @@ def measure_regions(
     codes: list[str],
     keys: list[GridKey],
     cells: CellRule = "covered",
+    scale: list[Entry] | None = None,
     threads: int = 1,
     dask_scheduler: str | None = None,
 ) -> None:
@@ -43,7 +45,8 @@ def measure_regions(
     surveys = {}
     if volumes := read_volumes(grids):
         with workers(threads, dask_scheduler) as pool:
-            surveys = survey_regions(outlines_on(volumes[0].lattice, boundaries, codes), volumes, keys, cells, pool)
+            outlines, factors = outlines_on(volumes[0].lattice, boundaries, codes), factors_by_grid(scale, codes, keys)
+            surveys = survey_regions(outlines, volumes, keys, cells, pool, factors)
     write_surveys(out, keys, {(code, ""): survey for code, survey in surveys.items()}, grids[0].stem)
     log.info("%s: measured %d regions in %d grids.", out.stem, len(surveys), len(keys))
 

@@ -14,6 +14,7 @@ from shapely import MultiPolygon
 from zonefit.config.schema import Fit
 from zonefit.curves.by_cell import fit_cells
 from zonefit.curves.equation import piece_names
+from zonefit.curves.scaling import Entry, Scale
 from zonefit.files import safe_name, write_bytes
 from zonefit.grids.geotiff import cog_bytes
 from zonefit.grids.noaa import GridKey
@@ -25,7 +26,14 @@ _STRIP_ROWS = 128
 
 
 def write_cell_curves(
-    volume: Volume, outlines: Sequence[MultiPolygon], out: Path, fit: Fit, units: Units, source: str, pool: Executor
+    volume: Volume,
+    outlines: Sequence[MultiPolygon],
+    out: Path,
+    fit: Fit,
+    units: Units,
+    source: str,
+    scale: Sequence[Entry],
+    pool: Executor,
 ) -> None:
     lattice = volume.lattice
     box = np.clip(
@@ -43,12 +51,19 @@ def write_cell_curves(
         tags[f"fitted{piece}"] = " to ".join(map(format_duration, ends))
     for series, ari in dict.fromkeys(key[:2] for key in volume.files if key.ari_yr in fit.aris):
         paths = [volume.files[GridKey(series, ari, minutes)] for minutes in fit.durations]
-        bands = np.concatenate(list(pool.map(partial(fit_strip, paths, fit, slice(left, right)), strips)), axis=2)
+        factors = Scale("", scale).factors("", ari, fit.durations)[:, None, None] if scale else None
+        bands = np.concatenate(
+            list(pool.map(partial(fit_strip, paths, factors, fit, slice(left, right)), strips)), axis=2
+        )
         bands[:, 1] *= FROM_INCHES[units]
         content = cog_bytes(np.concatenate(bands), lattice.window(top, left, bottom - top, right - left), names, tags)
         write_bytes(out / f"{safe_name(volume.name)}_{series}_{ari}yr.tif", content)
 
 
-def fit_strip(paths: Sequence[Path], fit: Fit, cols: slice, rows: slice) -> NDArray[np.float32]:
+def fit_strip(
+    paths: Sequence[Path], factors: NDArray | None, fit: Fit, cols: slice, rows: slice
+) -> NDArray[np.float32]:
     depths_in = np.stack([GridFile(path).read(rows, cols).depths_in() for path in paths])
-    return fit_cells(depths_in, np.array(fit.durations), fit.objective, fit.breaks)
+    return fit_cells(
+        depths_in if factors is None else depths_in * factors, np.array(fit.durations), fit.objective, fit.breaks
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -27,6 +28,7 @@ def survey_regions(
     keys: Sequence[GridKey],
     rule: CellRule,
     pool: Executor,
+    factors: Mapping[str, Mapping[GridKey, float]] | None = None,
 ) -> dict[str, Survey]:
     """Survey each outline, given in the first volume's cell coordinates, unless it lies wholly over nodata.
 
@@ -54,11 +56,18 @@ def survey_regions(
             whole = ~np.isnan(theirs.sum(axis=0))
             depths[:, gaps[whole]], source[gaps[whole]] = theirs[:, whole], number
         own = {code: span for code, span in spans.items() if (source[span] >= 0).any()}
+        for code, span in own.items():
+            _scale(depths[:, span], keys, factors[code] if factors else {})
         arguments = (
             (cells[code], source[span], depths[:, span], ground[code], patchy[span]) for code, span in own.items()
         )
         surveys |= dict(zip(own, pool.map(_survey, list(arguments)), strict=True))
-    return dict(sorted(surveys.items()))
+    return {code: replace(surveys[code], factors=factors[code] if factors else {}) for code in sorted(surveys)}
+
+
+def _scale(depths: NDArray[np.float32], keys: Sequence[GridKey], factors: Mapping[GridKey, float]) -> None:
+    if factors:
+        depths *= np.array([factors[key] for key in keys])[:, None]
 
 
 def _survey(area: tuple[Cells, NDArray, NDArray, Cells, NDArray]) -> Survey:
@@ -74,7 +83,8 @@ def survey_part(whole: Survey, rain: RainField, outline: MultiPolygon) -> Survey
     cells = by_rule(ground, outline, rain.rule)
     index = rain.find(cells)
     source = np.where(index >= 0, whole.volume[index], -1).astype(np.int8)
-    return Survey.of(cells, source, rain.depths_in.take(index[index >= 0], axis=1), float(ground.weights.sum()))
+    own = Survey.of(cells, source, rain.depths_in.take(index[index >= 0], axis=1), float(ground.weights.sum()))
+    return replace(own, factors=whole.factors)
 
 
 def depths_of(
@@ -87,6 +97,8 @@ def depths_of(
         for number, volume in enumerate(volumes[1:], 1):
             gaps = source == number
             depths[:, gaps] = _borrowed(volume, volumes[0].lattice, keys, rows[gaps], cols[gaps], pool)
+        for name, span in spans.items():
+            _scale(depths[:, span], keys, surveys[name].factors)
         yield {name: depths[:, span] for name, span in spans.items()}
 
 

@@ -1,7 +1,7 @@
 """What is known of a region or zone once its cells are found and read, and the two files that hold it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,7 @@ class Survey:
     """An area's valid cells, the ``volume`` (0 for its own) that gives each its depths, and figures by grid.
 
     ``driest`` and ``wettest`` are positions in ``cells``. ``patchy_cells`` had data in only some grids.
+    ``factors`` multiply the grids here, if the rain is scaled.
     """
 
     cells: Cells
@@ -31,6 +32,7 @@ class Survey:
     coverage_pct: float
     area_km2: float
     patchy_cells: float = 0
+    factors: Mapping[GridKey, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, cells: Cells, volume: NDArray, depths_in: NDArray, area_km2: float, patchy_cells: int = 0) -> "Survey":
@@ -56,6 +58,7 @@ def write_surveys(path: Path, keys: Sequence[GridKey], surveys: Mapping[Name, Su
         "mean_min_max_in": depths,
         "driest_wettest_cell": [(one.driest, one.wettest) for one in each],
         "coverage_area_patchy": [(one.coverage_pct, one.area_km2, one.patchy_cells) for one in each],
+        "scale_factors": [[one.factors[key] for key in keys if one.factors] for one in each],
         "cell_count": [len(one.cells) for one in each],
         "cell_row": np.concatenate([empty, *(one.cells.rows for one in each)], dtype=np.int32),
         "cell_col": np.concatenate([empty, *(one.cells.cols for one in each)], dtype=np.int32),
@@ -72,8 +75,9 @@ def read_surveys(path: Path) -> tuple[list[GridKey], dict[Name, Survey]]:
         rows, cols = (np.split(arrays[name].astype(np.int64), ends)[:-1] for name in ("cell_row", "cell_col"))
         weights, volumes = (np.split(arrays[name], ends)[:-1] for name in ("cell_weight", "cell_volume"))
         figures = arrays["mean_min_max_in"], arrays["driest_wettest_cell"], arrays["coverage_area_patchy"].tolist()
-        areas = zip(arrays["name"].tolist(), map(Cells, rows, cols, weights), volumes, *figures, strict=True)
+        factors = [dict(zip(keys, own, strict=False)) for own in arrays["scale_factors"].tolist()]
+        areas = zip(arrays["name"].tolist(), map(Cells, rows, cols, weights), volumes, *figures, factors, strict=True)
     return keys, {
-        (code, zone): Survey(cells, volume, Statistics(*depths), driest, wettest, *extent)
-        for (code, zone), cells, volume, depths, (driest, wettest), extent in areas
+        (code, zone): Survey(cells, volume, Statistics(*depths), driest, wettest, area[0], area[1], area[2], own)
+        for (code, zone), cells, volume, depths, (driest, wettest), area, own in areas
     }
