@@ -67,7 +67,7 @@ rule fit_cells:
         units=settings.units,
         source=lambda w: plan.source,
         hashes=plan.hashes("regions"),
-        scale=plan.factors,
+        scale=plan.scale,
         code=CODE,
     script:
         "../scripts/fit_cells.py"

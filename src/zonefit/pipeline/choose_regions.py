@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, TypeVar
 from zonefit.config.schema import Config
 from zonefit.errors import InputError
 from zonefit.grids import sample
-from zonefit.regions.counties import COUNTY_CRS, county_names, county_outlines, state_bounds, states_near
+from zonefit.regions.counties import county_names, state_bounds
 from zonefit.regions.names import RegionFinder, RegionGoal, RegionName
-from zonefit.regions.sizes import bounds_of
+from zonefit.regions.reach import bounds_of, states_under
 from zonefit.tabular.writer import formula_warning
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def choose_regions(config: Config, *, by_state: bool) -> Selection:
         boundaries = selection.boundaries = read_boundaries(config.regions, "regions")
         candidates = sorted(RegionName(area.id, area.name) for area in boundaries.areas)
         selection.warnings += boundaries.warnings
-        states_of = _states_under(boundaries) if by_state else {}
+        states_of = states_under(boundaries) if by_state else {}
     else:
         candidates = _counties(config)
     finder = RegionFinder(candidates)
@@ -85,23 +85,3 @@ def _by_region(finder: RegionFinder, values: Mapping[str, T] | list[tuple[str, T
         if found.setdefault(region.id, value) != value:
             raise InputError(f"{key} names {region} twice. Keep one.")
     return found
-
-
-def _states_under(boundaries: "Boundaries") -> dict[str, list[str]]:
-    """The states under each area, the one with most of it first."""
-    import shapely
-
-    from zonefit.geometry import repaired, reproject
-
-    outlines = {area.id: repaired(reproject(area.outline, boundaries.crs, COUNTY_CRS)) for area in boundaries.areas}
-    counties = county_outlines(states_near(tuple(shapely.total_bounds(list(outlines.values())))))
-    state_of = {county.id: county.state for county in county_names()}
-    codes, tree, states_of = list(counties), shapely.STRtree(list(counties.values())), {}
-    for code, outline in outlines.items():
-        share: dict[str, float] = defaultdict(float)
-        for index in tree.query(outline, "intersects"):
-            share[state_of[codes[index]]] += outline.intersection(counties[codes[index]]).area / outline.area
-        # A sliver of a state, where two surveys draw its border differently, is no reason to fetch its volume.
-        ranked = sorted(share, key=lambda state: (-share[state], state))
-        states_of[code] = ranked[:1] + [state for state in ranked[1:] if share[state] > 0.01]
-    return states_of

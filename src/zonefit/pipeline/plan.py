@@ -32,14 +32,10 @@ class Plan(BaseModel):
     parts: dict[str, Part] = {}
     inputs: dict[str, list[dict[str, Any]]] = {}  # Files other than grids, by config key, as the manifest lists them.
     digests: dict[str, str] = {}  # Hashes of the polygons that were read from them.
-    scale: list[tuple[str, float, float, float]] = []  # Factors by region's code, ARI and minutes.
+    scale: list[list[Any]] = []  # Factors by region's code, ARI and minutes.
     not_covered: list[dict[str, str]] = []
     warnings: list[str] = []  # About the results, and published with them.
     notices: list[str] = []  # About this run alone.
-
-    @property
-    def factors(self) -> list[list[Any]]:
-        return list(map(list, self.scale))
 
     def files(self, *keys: str) -> list[str]:
         """The user's files that config keys name."""
@@ -84,4 +80,4 @@ class Plan(BaseModel):
                 for name, part in self.parts.items()
             ],
             "inputs": [entry for entries in self.inputs.values() for entry in entries],
-        } | ({"scale": self.factors} if self.scale else {})
+        } | ({"scale": self.scale} if self.scale else {})

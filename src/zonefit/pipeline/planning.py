@@ -115,7 +115,7 @@ def _note_scale(plan: Plan, given: Scale) -> None:
         raise InputError("cell_curves knows no regions, and the factors differ by region. Remove it from products.")
     _, aris, minutes = zip(*(key for part in plan.parts.values() for key in part.keys), strict=True)
     plan.warnings += scale.notes + scale.warnings(aris, minutes)
-    plan.scale, plan.source = list(scale.entries), scale.named(plan.source)
+    plan.scale, plan.source = list(map(list, scale.entries)), scale.named(plan.source)
 
 
 def _polygon_entries(role: str, spec: Polygons) -> list[dict[str, Any]]:

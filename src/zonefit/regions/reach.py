@@ -1,5 +1,6 @@
 """How far regions reach, which is known before any grid is fetched or converted."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING
 from zonefit.errors import InputError
 from zonefit.grids import noaa
 from zonefit.grids.folder import Source
-from zonefit.regions.counties import COUNTY_CRS, county_bounds
+from zonefit.regions.counties import COUNTY_CRS, county_bounds, county_names, county_outlines, states_near
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon
@@ -60,3 +61,23 @@ def check_sizes(outlines: Mapping[str, "MultiPolygon"]) -> None:
         west, north, east, south = outline.bounds
         if (east - west) * (south - north) > MOST_REGION_CELLS:
             raise InputError(f"Region {code} spans over {MOST_REGION_CELLS:,} cells. Check its CRS, or divide it.")
+
+
+def states_under(boundaries: "Boundaries") -> dict[str, list[str]]:
+    """The states under each area, the one with most of it first."""
+    import shapely
+
+    from zonefit.geometry import repaired, reproject
+
+    outlines = {area.id: repaired(reproject(area.outline, boundaries.crs, COUNTY_CRS)) for area in boundaries.areas}
+    counties = county_outlines(states_near(tuple(shapely.total_bounds(list(outlines.values())))))
+    state_of = {county.id: county.state for county in county_names()}
+    codes, tree, states_of = list(counties), shapely.STRtree(list(counties.values())), {}
+    for code, outline in outlines.items():
+        share: dict[str, float] = defaultdict(float)
+        for index in tree.query(outline, "intersects"):
+            share[state_of[codes[index]]] += outline.intersection(counties[codes[index]]).area / outline.area
+        # A sliver of a state, where two surveys draw its border differently, is no reason to fetch its volume.
+        ranked = sorted(share, key=lambda state: (-share[state], state))
+        states_of[code] = ranked[:1] + [state for state in ranked[1:] if share[state] > 0.01]
+    return states_of
