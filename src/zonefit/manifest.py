@@ -47,7 +47,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def edit_warnings(folder: Path, names: Iterable[str], manifest: Mapping[str, Any] | None = None) -> list[str]:
-    """A warning for each of a folder's files that no longer has the hash that it was published with."""
+    """A warning for each of a folder's files that does not match the hash that it was published with."""
     hashes = (manifest or (read_manifest(folder) if (folder / MANIFEST).is_file() else {})).get("outputs", {})
     return [
         f"{folder / name} is not the published file: it has changed since, so its figures and the stated errors may "

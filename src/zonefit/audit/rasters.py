@@ -22,7 +22,7 @@ from zonefit.audit.frame import Frame
 from zonefit.errors import InputError
 from zonefit.geometry import crs_of
 from zonefit.grids import noaa
-from zonefit.grids.cubes import cube_grid
+from zonefit.grids.cubes import cube_grid, is_in_stack
 from zonefit.units import inches_per
 
 _MOST_BYTES = 1_000_000_000
@@ -69,7 +69,7 @@ class Raster:
         try:
             with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="TRUE"), ExitStack() as stack:
                 mark = b""
-                if not self.member or self.path.suffix.lower() == ".zip":
+                if not is_in_stack(self.path, self.member):
                     with self.path.open("rb") as stream:
                         mark = stream.read(4)
                 if mark in _TIFF:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from zonefit.curves.labels import ari_label, duration_label
 from zonefit.errors import InputError, listed
 from zonefit.frequencies import Label
-from zonefit.tabular.numbers import is_blank, parse_number
+from zonefit.tabular.numbers import is_blank, is_number
 from zonefit.tabular.rain_units import names_a_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table
 from zonefit.units import TIME_UNIT
@@ -48,10 +48,6 @@ def plain_blocks(table: Table) -> list[Block]:
     ]
 
 
-def _is_number(cell: str) -> bool:
-    return parse_number(cell) is not None or parse_number(cell, ",") is not None
-
-
 def is_header(table: Table, cells: list[str]) -> bool:
     """Whether a row starts with words, and labels follow that have a unit or that its first cell names."""
     if len(cells) < 2 or any(parse(table, cells[0]) for parse in (duration_label, ari_label)):
@@ -71,7 +67,7 @@ def _stacked(table: Table) -> Iterator[tuple[str, Table]]:
     for row, cells in enumerate(table.rows):
         if is_header(table, cells) and cells[0]:
             heads += [row] * (not heads or bool(runs[heads[-1]]))
-        elif heads and cells[0][:1].isalnum() and any(_is_number(cell.split(" ")[0]) for cell in cells[1:]):
+        elif heads and cells[0][:1].isalnum() and any(is_number(cell.split(" ")[0]) for cell in cells[1:]):
             runs[heads[-1]] += [row] * bool(duration_label(table, cells[0]) or ari_label(table, cells[0]))
     heads = [row for row in heads if runs[row]]
     starts, titles, sides, last_lines, seen = [0], [""], set[str](), list[str](), set[str]()
@@ -102,7 +98,7 @@ def _one_header(table: Table) -> Table:
             is_same = any(words.match(cells[0]) and words.match(table.rows[top][0]) for words, _, _ in _AXES)
             if not is_same:
                 break
-        elif any(map(_is_number, cells)) or duration_label(table, cells[0]) or BOUND.search(" ".join(cells)):
+        elif any(map(is_number, cells)) or duration_label(table, cells[0]) or BOUND.search(" ".join(cells)):
             break
         else:
             is_side = any(words.match(cells[0]) for words, _, _ in _AXES)
@@ -140,10 +136,10 @@ def _below(table: Table, row: int) -> range:
 
 def _by_key(table: Table, top: int, kept: list[int], twins: list[int]) -> Iterator[tuple[str, Table, list[str]]]:
     header = table.rows[top]
-    data = [row for row in _below(table, top) if any(_is_number(table.cell(row, column)) for column in kept[1:])]
+    data = [row for row in _below(table, top) if any(is_number(table.cell(row, column)) for column in kept[1:])]
     data = [row for row in data if table.rows[row] != header]
     others = [column for column in range(len(header)) if column not in kept]
-    texts = [c for c in others if c not in twins and not any(_is_number(table.cell(row, c)) for row in data)]
+    texts = [c for c in others if c not in twins and not any(is_number(table.cell(row, c)) for row in data)]
     # A column of units belongs to the labels, or to the values.
     times = [c for c in texts if all(re.fullmatch(rf"({TIME_UNIT})\.?", table.cell(row, c).lower()) for row in data)]
     units = [c for c in texts if all(names_a_unit(table.cell(row, c)) for row in data)]

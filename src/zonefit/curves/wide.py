@@ -8,7 +8,7 @@ from zonefit.curves.entries import Entries
 from zonefit.curves.labels import ari_label, duration_label, minutes_of, stated_series, years_of
 from zonefit.errors import InputError, listed
 from zonefit.frequencies import Label
-from zonefit.tabular.numbers import is_blank, parse_number
+from zonefit.tabular.numbers import is_blank, is_number
 from zonefit.tabular.rain_units import names_a_unit, stated_unit
 from zonefit.tabular.reader import HEADER_ROWS, Table
 
@@ -104,7 +104,7 @@ def _value(table: Table, row: int, column: int) -> float:
 
 def _holds_values(cells: list[str]) -> bool:
     filled = [_estimate(cell) for cell in cells[1:] if not is_blank(cell)]
-    numbers = sum(parse_number(cell, ".") is not None or parse_number(cell, ",") is not None for cell in filled)
+    numbers = sum(map(is_number, filled))
     return numbers > 0 and 2 * numbers >= len(filled)
 
 

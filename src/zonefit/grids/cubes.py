@@ -39,6 +39,11 @@ _ONE_AT_A_TIME = threading.Lock()  # The NetCDF library is not safe in threads.
 _MARGIN_CELLS, _CHUNK_CELLS = 3, 1024
 
 
+def is_in_stack(path: Path, member: str) -> bool:
+    """Whether a member is a stack's, and not a zip's."""
+    return bool(member) and path.suffix.lower() != ".zip"
+
+
 def stacks_in(folder: Path, files: list[Path]) -> list[Path]:
     """The stacks among a folder's files. A Zarr store is a folder, and may be that one."""
     marked = {path.parent for name in ("zarr.json", ".zgroup") for path in folder.rglob(name)}

@@ -115,7 +115,7 @@ def around(listing: Listing, bounds: Callable[[], tuple[list[float], str]], crs:
     window = cache(lambda path, variable: cubes.window(path, variable, *bounds(), crs))
 
     def cut(path: Path, member: str) -> Source:
-        is_stack = member and path.suffix.lower() != ".zip"
+        is_stack = cubes.is_in_stack(path, member)
         return Source(path, member + window(path, member.partition(";")[0]) if is_stack else member)
 
     return {name: {key: [cut(*one) for one in own] for key, own in grids.items()} for name, grids in listing.items()}

@@ -19,7 +19,7 @@ from zonefit.geometry import checked_crs
 from zonefit.grids import noaa
 from zonefit.grids.archive import MOST_EXPANDED_BYTES, SIDECARS, TIFF_MARKS, read_zipped_grid
 from zonefit.grids.ascii import AsciiGrid
-from zonefit.grids.cubes import cube_grid
+from zonefit.grids.cubes import cube_grid, is_in_stack
 from zonefit.grids.folder import sidecars
 from zonefit.grids.header import Header, UnusableGrid, header_of, standard_crs
 from zonefit.grids.lattice import Lattice
@@ -97,7 +97,7 @@ class GridFile:
 
     @contextmanager
     def _source(self) -> Iterator[tuple[Header, AsciiGrid | DatasetReader]]:
-        is_stack, mark = self.member and self.path.suffix.lower() != ".zip", b""
+        is_stack, mark = is_in_stack(self.path, self.member), b""
         if not is_stack:
             with self.path.open("rb") as stream:
                 mark = stream.read(4)

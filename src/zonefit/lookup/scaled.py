@@ -37,10 +37,8 @@ def scaled_table(table: DepthTable, given: Given | None, region: RegionName | No
     return _scale_for(given, [region] if region else [], table.origin).table(table, region.id if region else "")
 
 
-def scaled_curves(curves: Curves, given: Given | None, region: RegionName | None) -> Curves:
+def scaled_curves(curves: Curves, given: Given, region: RegionName | None) -> Curves:
     """Published curves keep their e and d, so a factor must not vary with duration."""
-    if given is None:
-        return curves
     table = scaled_table(curves.table, given, region)
     factors = table.depth_in / curves.table.depth_in
     if not np.allclose(factors, factors[:, :1]):

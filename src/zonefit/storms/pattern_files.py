@@ -38,22 +38,19 @@ def read_pattern(
     key = re.sub(r"^(nrcs|scs)?(type)?", "type", column_key(str(source))).replace("iii", "3").replace("ii", "2")
     if Path(source).is_file():
         table = read_table(source)
-        if column is not None:
-            return _only(_plain(table, column), source, quartile, percentile)
         if sum(map(len, table.rows)) > MAX_POINTS:
             raise InputError(f"{table.name} is past the limit of {MAX_POINTS:,} values for a pattern.")
         lines = [" ".join(cells) for cells in table.rows]
-        if any(re.search(_CASE_TITLE, line) for line in lines):
+        if column is not None:
+            pattern = _plain(table, column)
+        elif any(re.search(_CASE_TITLE, line) for line in lines):
             return _temporal(table, lines, str(quartile or "all").lower(), 50 if percentile is None else percentile)
-        pattern = _nrcs(table, lines) or _hydrocad(table) or _plain(table, None)
+        else:
+            pattern = _nrcs(table, lines) or _hydrocad(table) or _plain(table, None)
     elif key in BUILT_IN and column is None:
         pattern = BUILT_IN[key]
     else:
         raise InputError(f"{source} is neither a file nor a built-in pattern. Those are {listed(BUILT_IN)}.")
-    return _only(pattern, source, quartile, percentile)
-
-
-def _only(pattern: Pattern, source: Path | str, quartile: object, percentile: object) -> Pattern:
     if quartile is not None or percentile is not None:
         raise InputError(f"{source} is not a NOAA temporal distribution, so --quartile and --percentile do not apply.")
     return pattern

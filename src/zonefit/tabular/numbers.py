@@ -30,6 +30,11 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
     return value if math.isfinite(value) else None
 
 
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark."""
+    return parse_number(cell) is not None or parse_number(cell, ",") is not None
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove. ``1,5`` and ``0.125`` each prove one; ``1,234`` proves none."""
     marks = set()

@@ -46,7 +46,7 @@ def fewest_zones(land: Land, goal: Goal, enough: int, smooth: Callable[[Labels, 
     if labels.max() >= most:
         rough, labels, limit = _within_cap(land, rough, limit, most)
     if labels.any():
-        # Land that was joined across water may no longer fit once it has moved. Then a gentler way is tried.
+        # Land that was joined across water may not fit once it has moved. Then a gentler way is tried.
         for smoothed in _smoothed(graph, rough, limit, smooth):
             if (joined := merge_across_water(land, smoothed, limit)).max() <= labels.max():
                 return Grouping(labels, joined, plain_count)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from zonefit.errors import InputError, did_you_mean, listed
 from zonefit.gauges.reading.layouts.source import LAT_COLUMNS, LON_COLUMNS, STATION_COLUMNS, column_named
 from zonefit.gauges.reading.stamps import is_date
-from zonefit.tabular.numbers import is_blank, parse_number
+from zonefit.tabular.numbers import is_blank, is_number
 from zonefit.tabular.reader import HEADER_ROWS, Table, column_key
 
 _TIME_NAME = re.compile(r"date|time|stamp|^dat[au]|fecha|hora|zeit|heure|^day$|^dt$|^hour$|^hhmm$")
@@ -174,9 +174,7 @@ def rain_columns(columns: Columns, wanted: list[str]) -> list[int]:
 
 def _is_numeric(cells: list[str]) -> bool:
     filled = [cell for cell in cells if not is_blank(cell)]
-    return 2 * sum(parse_number(cell) is not None or parse_number(cell, ",") is not None for cell in filled) > len(
-        filled
-    )
+    return 2 * sum(map(is_number, filled)) > len(filled)
 
 
 def _is_row_number(table: Table, column: int, key: str) -> bool:
